@@ -1,0 +1,22 @@
+"""The commands of ``mcvr``, one module each, listed in ``mcvr.cli.COMMANDS``.
+
+A module's docstring is its help. ``configure(parser)`` declares its arguments, and
+``run(options)`` returns the exit status, or raises ``ValueError`` with the cause and the mend.
+"""
+
+from pathlib import Path
+
+
+def course_folder() -> Path:
+    """The folder that holds notebooks/ and exercises/: inside the wheel, or else the clone."""
+    package = Path(__file__).resolve().parents[1]
+    return package / "course" if (package / "course").is_dir() else package.parent
+
+
+def student_notebooks(course: Path) -> list[Path]:
+    """The lessons and the student exercises, relative to `course`. Never the solutions."""
+    return [
+        path.relative_to(course)
+        for folder in ("notebooks", "exercises")
+        for path in sorted((course / folder).glob("*.ipynb"))
+    ]

@@ -1,0 +1,157 @@
+// Deals the notebook's cells onto slides. The slide types say where a slide must begin; what does
+// not fit goes on to another slide, and what cannot be divided is shrunk.
+
+const SQUEEZE = 0.85; // shrink a slide this far rather than continue it
+const SMALLEST = 0.4; // below this a slide scrolls
+const FIGURE_HEIGHTS = [20, 18, 16, 14]; // in em: a figure gives way before the text does
+
+window.MathJax = {
+  tex: { inlineMath: [["$", "$"], ["\\(", "\\)"]], processEscapes: true },
+  options: { enableMenu: false },
+  startup: { typeset: false },
+};
+
+function make(tag, className, parent) {
+  const element = document.createElement(tag);
+  element.className = className;
+  parent?.append(element);
+  return element;
+}
+
+// The children of an element as blocks, with loose text gathered into paragraphs.
+function children(parent) {
+  const blocks = [];
+  let loose = null;
+  for (const node of [...parent.childNodes]) {
+    if (node.nodeType === Node.COMMENT_NODE) continue;
+    if (node.matches?.(".figure, p, div, pre, ul, ol, table, blockquote, details, summary, hr, h1, h2, h3, h4")) {
+      blocks.push(node);
+      loose = null;
+    } else if (loose || node.tagName || node.data.trim()) {
+      if (!loose) blocks.push((loose = make("p", "")));
+      loose.append(node);
+    }
+  }
+  return blocks;
+}
+
+// The smallest pieces that may stand on different slides. A folded answer waits for a key press.
+function pieces(block) {
+  if (block.matches("details")) {
+    const summary = make("p", "summary");
+    summary.append(...(block.querySelector(":scope > summary")?.childNodes ?? []));
+    block.querySelector(":scope > summary")?.remove();
+    const answer = [summary, ...children(block).flatMap(pieces)];
+    for (const piece of answer) piece.classList.add("answer");
+    summary.dataset.pause = "";
+    return answer;
+  }
+  const folded = (parent) => [...parent.querySelectorAll("details:not(details details)")]
+    .flatMap((details) => (details.remove(), pieces(details)));
+  if (!block.matches("ul, ol")) return [block, ...folded(block)];
+  return [...block.children].flatMap((item, index) => {
+    const list = block.cloneNode();
+    if (block.matches("ol")) list.start = block.start + index;
+    list.append(item);
+    return [list, ...folded(list)];
+  });
+}
+
+// Runs of pieces, each of which begins a slide.
+function runs(cells) {
+  const all = [];
+  let afterAnswer = false;
+  for (const cell of cells) {
+    const kind = cell.dataset.kind;
+    if (kind === "notes") {
+      all.at(-1)?.notes.push(cell);
+      continue;
+    }
+    children(cell).flatMap(pieces).forEach((piece, index) => {
+      const answer = piece.matches(".answer");
+      const marked = index === 0 && (kind === "slide" || kind === "subslide");
+      if (!all.length || marked || piece.matches("h1, h2") || (afterAnswer && !answer)) {
+        all.push({ pieces: [], notes: [] });
+      }
+      if (index === 0 && kind === "fragment") piece.dataset.pause = "";
+      all.at(-1).pieces.push(piece);
+      afterAnswer = answer;
+    });
+  }
+  return all;
+}
+
+// Put the pieces on the page as large as they can be, and say whether they fit.
+function fit(page, content, smallest) {
+  page.replaceChildren(...content);
+  const figures = [...page.querySelectorAll(".figure")];
+  for (let percent = 100; percent >= 100 * smallest; percent -= 5) {
+    page.style.fontSize = `${percent}%`;
+    for (const height of FIGURE_HEIGHTS) {
+      for (const figure of figures) figure.style.height = `${height}em`;
+      if (page.scrollHeight <= page.clientHeight && page.scrollWidth <= page.clientWidth) return true;
+    }
+  }
+  return false;
+}
+
+// How many of the pieces go on this page.
+function share(page, content) {
+  if (fit(page, content, SQUEEZE)) return content.length;
+  const isFormula = (piece) => piece.children.length === 1 && !piece.firstChild.data?.trim()
+    && piece.firstElementChild.matches("mjx-container[display]");
+  const mayBreakAt = (n) => n === content.length || !(
+    content[n - 1].matches("h1, h2, h3, h4, .summary") || content[n].matches(".lab, .output")
+    || isFormula(content[n]));
+  const breaks = content.map((_, index) => index + 1).filter(mayBreakAt);
+  const whole = breaks.findLast((n) => fit(page, content.slice(0, n), 0.95));
+  if (whole) return whole;
+  if (fit(page, content.slice(0, breaks[0]), 0.75)) return breaks[0];
+  let count = content[0].matches("h1, h2, h3, h4, .summary") ? 2 : 1;
+  while (count < content.length && fit(page, content.slice(0, count + 1), SQUEEZE)) count += 1;
+  return count;
+}
+
+function deal(cells, slides) {
+  let heading = null;
+  for (const run of runs(cells)) {
+    while (run.pieces.length) {
+      const slide = make("section", "", slides);
+      const running = make("div", "running", slide);
+      const page = make("div", "page", slide);
+      const content = run.pieces.splice(0, share(page, run.pieces));
+      fit(page, content, SMALLEST);
+      if (heading && !content[0].matches("h1, h2")) running.innerHTML = heading.innerHTML;
+      heading = content.findLast((piece) => piece.matches("h1, h2")) ?? heading;
+      let step = 0;
+      for (const piece of content.slice(1)) {
+        if ("pause" in piece.dataset) step += 1;
+        if (step) {
+          piece.classList.add("fragment");
+          piece.dataset.fragmentIndex = step;
+        }
+      }
+      for (const note of run.notes) make("aside", "notes", slide).innerHTML = note.innerHTML;
+    }
+  }
+}
+
+addEventListener("load", async () => {
+  const cells = document.getElementById("cells");
+  if (!window.Reveal || !MathJax.typesetPromise) {
+    cells.prepend("reveal.js or MathJax did not load. Go online, or see mcvr slides --help.");
+    return;
+  }
+  // Links to other notebooks lead nowhere from a slide.
+  for (const link of cells.querySelectorAll('a[href]:not([href*="://"])')) {
+    link.replaceWith(...link.childNodes);
+  }
+  await MathJax.startup.promise;
+  await MathJax.typesetPromise([cells]);
+  cells.remove();
+  deal([...cells.children], document.querySelector(".slides"));
+  await Reveal.initialize({
+    width: 1280, height: 720, margin: 0, center: false, hash: true, slideNumber: "c/t",
+    transition: "none", controls: false, plugins: [RevealNotes],
+  });
+});
