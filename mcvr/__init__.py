@@ -1,0 +1,49 @@
+"""Monte Carlo variance reduction: the package behind the course.
+
+Every simulation is the integral of a function of uniforms, and there are two ways to do better.
+
+- Change the integrand, keeping its mean: `mirrored`, `controlled`, `reweighted`, `differenced`,
+  or a conditional mean of your own (`costed`).
+- Change the points: `crude`, `stratified`, `latin_hypercube`, `sobol`.
+
+Any of the first can be handed to any of the second. `antithetic`, `control_variates`,
+`importance` and `difference` are each one change of integrand at independent points.
+"""
+
+from mcvr.comparison import compare
+from mcvr.estimate import Estimate, efficiency
+from mcvr.methods.antithetic_variates import antithetic, mirrored
+from mcvr.methods.common_random_numbers import difference, differenced
+from mcvr.methods.conditioning import costed
+from mcvr.methods.control_variates import control_variates, controlled, controlled_mean
+from mcvr.methods.crude_monte_carlo import crude, mean
+from mcvr.methods.importance_sampling import importance, reweighted, weighted_mean
+from mcvr.methods.many_dimensions import latin_hypercube, sobol
+from mcvr.methods.quantiles import tail_quantile, weighted_quantile
+from mcvr.methods.stratified_sampling import stratified
+from mcvr.reliability import ReliabilityWarning
+
+__all__ = [
+    "Estimate",
+    "ReliabilityWarning",
+    "antithetic",
+    "compare",
+    "control_variates",
+    "controlled",
+    "controlled_mean",
+    "costed",
+    "crude",
+    "difference",
+    "differenced",
+    "efficiency",
+    "importance",
+    "latin_hypercube",
+    "mean",
+    "mirrored",
+    "reweighted",
+    "sobol",
+    "stratified",
+    "tail_quantile",
+    "weighted_mean",
+    "weighted_quantile",
+]

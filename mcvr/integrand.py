@@ -1,0 +1,106 @@
+"""The thing we average: a function of uniforms, with its cost and its side information."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from mcvr.inputs import Array, as_reals
+
+Function: TypeAlias = Callable[[Any], Any]
+
+# The gap between 1 and the double below it. Uniforms keep this far from both ends.
+GAP = 2.0**-53
+
+# How Python and NumPy complain when code written for one number is given an array.
+_SCALAR_COMPLAINTS = ("truth value of an array", "converted to Python scalars", "scalar index")
+
+
+@dataclass(frozen=True)
+class Integrand:
+    """A function of uniforms, changed so that its mean stays and its variance falls.
+
+    `mirrored`, `controlled`, `reweighted`, `differenced` and `costed` each make one. Any of
+    them, and any sampler, accepts one in place of a plain function. Call it to see its values.
+
+    Attributes
+    ----------
+    rows : callable
+        Takes m points to an array of m columns. Row 0 holds the values to average. Row 1 holds
+        the importance weights, if `weighted`. The rest are controls, centred to have mean zero,
+        whose coefficients are still to be estimated.
+    cost : int
+        Evaluations of the original function that one point uses.
+    weighted, self_normalized : bool
+        Whether there is a row of weights, and whether to divide by its mean at the end.
+    """
+
+    rows: Callable[[Array], Array]
+    cost: int = 1
+    weighted: bool = False
+    self_normalized: bool = False
+
+    @property
+    def first_control(self) -> int:
+        """The row at which the controls start."""
+        return 1 + self.weighted
+
+    def __call__(self, u: Any) -> Array:
+        rows = self.rows(np.atleast_1d(as_reals(u, "u")))
+        if len(rows) > self.first_control or self.self_normalized:
+            raise ValueError(
+                "This integrand has no values until a whole sample is drawn. "
+                "Pass it to a sampler, or give beta and leave self_normalize off."
+            )
+        return rows[0]
+
+
+def as_integrand(f: Function, name: str = "f") -> Integrand:
+    """Wrap a plain function so that everything it returns is checked."""
+    if isinstance(f, Integrand):
+        return f
+    if not callable(f):
+        raise TypeError(
+            f"{name} must be a function, such as lambda u: u**2, not {type(f).__name__}. For "
+            "output that you already have, use mcvr.mean, controlled_mean or weighted_mean."
+        )
+    return Integrand(partial(_checked, f, name))
+
+
+def inside(u: Array) -> Array:
+    """Nudge, in place, any 0 or 1 into the open interval, where an inverse CDF is finite."""
+    return u.clip(GAP, 1 - GAP, out=u)
+
+
+def _checked(f: Function, name: str, u: Array) -> Array:
+    try:
+        # f gets a copy: if it writes to its argument, its mirror and controls must not see that.
+        result = f(u.copy())
+    except (TypeError, ValueError) as error:
+        if not any(complaint in str(error) for complaint in _SCALAR_COMPLAINTS):
+            raise
+        raise TypeError(
+            f"{name} is not vectorised: it must take an array of points at once. Use np.exp, "
+            f"np.maximum and np.where for math.exp, max and if, or pass np.vectorize({name})."
+        ) from error
+    except IndexError as error:
+        error.add_note(f"{name} was given points of shape {u.shape}. Is dim= set as it expects?")
+        raise
+    if result is None:
+        raise TypeError(f"{name} returned None. Is its return statement missing?")
+    values = as_reals(result, f"What {name} returns")
+    if values.shape != (len(u),):
+        raise ValueError(
+            f"{name} must return one value per point, shape ({len(u)},), for points of shape "
+            f"{u.shape}; it returned shape {values.shape}. Sum over coordinates with axis=1, "
+            "flatten a column with .ravel(), and write a constant as np.full(len(u), c)."
+        )
+    if not np.isfinite(values).all():
+        bad = np.flatnonzero(~np.isfinite(values))[0]
+        raise ValueError(
+            f"{name} returned {values[bad]} at the point {u[bad]}. It must be finite everywhere: "
+            "look for a log or root of a negative number, a division by zero or an overflow."
+        )
+    return values[np.newaxis]

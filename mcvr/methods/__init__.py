@@ -1,0 +1,1 @@
+"""One short file for each method, named as its lesson is."""

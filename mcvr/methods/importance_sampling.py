@@ -1,0 +1,185 @@
+"""Importance sampling: draw from another density, and weight each draw to make up for it."""
+
+from functools import partial
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import stats
+
+from mcvr.conclusion import conclude
+from mcvr.distributions import Distribution
+from mcvr.estimate import Estimate
+from mcvr.inputs import Array, Seed, as_array, as_reals
+from mcvr.integrand import GAP, Function, Integrand, as_integrand, inside
+from mcvr.sampling import Group, coordinates, draws_within, observed, sample
+from mcvr.workers import Workers
+
+PROBES = 8  # points at which f is tried on each side that the proposal leaves out
+
+
+def reweighted(
+    f: Function, proposal: Any, *, target: Any = None, self_normalize: bool = False
+) -> Integrand:
+    """Return the integrand f(x) p(x) / q(x), where x is the proposal's quantile at u.
+
+    The arguments are those of `importance`. Unlike it, this takes on trust that f is zero
+    wherever the proposal cannot go.
+
+    Examples
+    --------
+    >>> reweighted(lambda x: x, stats.beta(2, 1))([0.1, 0.6]).round(6)
+    array([0.5, 0.5])
+    """
+    f = as_integrand(f)
+    q, p = _laws(proposal, target)
+    if self_normalize and (np.any(q.lower > p.lower) or np.any(q.upper < p.upper)):
+        raise ValueError(
+            "Self-normalised weights need a proposal that covers all of the target's support, "
+            "even where f is zero. Widen the proposal, or leave self_normalize off."
+        )
+    rows = partial(_weighted_rows, f, q, p, target is None)
+    return Integrand(rows, f.cost, True, self_normalize or f.self_normalized)
+
+
+def _laws(proposal: Any, target: Any) -> tuple[Distribution, Distribution]:
+    q = Distribution(proposal, "proposal")
+    p = Distribution(stats.uniform if target is None else target, "target")
+    if q.discrete != p.discrete:
+        raise ValueError(
+            "One of proposal and target is discrete and the other continuous, so their ratio "
+            "means nothing. Make both the same kind (the default target is uniform on (0, 1))."
+        )
+    return q, p
+
+
+def _weighted_rows(f: Integrand, q: Distribution, p: Distribution, unit: bool, u: Array) -> Array:
+    p.check_fits(u)
+    x = q.quantile(u)
+    if unit:
+        # A quantile can round to exactly 0 or 1, and f is promised never to see those.
+        x = np.where((x >= 0) & (x <= 1), x.clip(1e-300, 1 - GAP), x)
+    with np.errstate(invalid="ignore", over="ignore"):
+        log_ratio = p.log_density(x) - q.log_density(x)
+        weights = np.exp(log_ratio if u.ndim == 1 else log_ratio.sum(axis=1))
+    if not np.isfinite(weights).all():
+        raise ValueError(
+            f"The weight at x = {x[~np.isfinite(weights)][0]} is not finite. Use a proposal "
+            "whose density is positive and finite wherever the target's is."
+        )
+    # Outside the target's support f may be undefined, so hand it a harmless point instead.
+    if not weights.all():
+        x[weights == 0] = x[weights.argmax()] if weights.any() else p.quantile(u[:1])
+    rows = f.rows(x) * weights
+    return rows if f.weighted else np.vstack([rows[0], weights, rows[1:]])
+
+
+def importance(
+    f: Function,
+    n: float,
+    proposal: Any,
+    *,
+    target: Any = None,
+    self_normalize: bool = False,
+    dim: int | None = None,
+    rng: Seed = None,
+    workers: Workers = 1,
+) -> Estimate:
+    """Estimate the mean of f(X) under the target, from draws of the proposal.
+
+    Parameters
+    ----------
+    f, n, dim, rng, workers
+        As in `crude`, except that f is a function of x.
+    proposal, target : SciPy distributions
+        The default target is uniform on (0, 1). With `dim`, the coordinates are independent, and
+        parameters may be arrays of that length. If the proposal leaves out an end of the target's
+        support, a few evaluations are spent on checking that f is zero there.
+    self_normalize : bool
+        Divide by the sum of the weights instead of by their number.
+
+    Examples
+    --------
+    >>> tail = importance(lambda x: x > 6, 1e6, stats.norm(6), target=stats.norm(), rng=1)
+    >>> f"{tail.value:.0e}"
+    '1e-09'
+    """
+    integrand = reweighted(f, proposal, target=target, self_normalize=self_normalize)
+    probes = _left_out(*_laws(proposal, target), dim)
+    draws = draws_within(n, integrand, least=2 + len(probes)) - len(probes)
+    if len(probes) and (values := as_integrand(f).rows(probes)[0]).any():
+        raise ValueError(
+            f"f is not zero at {probes[values != 0][0]}, where the proposal never goes, so the "
+            "estimate would be biased. Use a proposal that covers every point where f matters."
+        )
+    run = sample([Group(integrand, draws)], dim, rng, workers)
+    return conclude(run, spent=len(probes) * integrand.cost)
+
+
+def _left_out(q: Distribution, p: Distribution, dim: int | None) -> Array:
+    """Return typical points of the target from below and above the proposal's support."""
+    steps = (np.arange(PROBES) + 0.5) / PROBES
+    if dim is not None:
+        steps = np.tile(steps[:, None], coordinates(dim))
+    for law in (q, p):
+        law.check_fits(steps)
+    below, above = p.cdf(q.lower - q.discrete), 1 - p.cdf(q.upper)
+    sides = [np.where(below > 0, below * steps, steps)] if np.any(below > 0) else []
+    sides += [np.where(above > 0, 1 - above * steps, steps)] if np.any(above > 0) else []
+    return p.quantile(inside(np.concatenate(sides))) if sides else steps[:0]
+
+
+def weighted_mean(
+    values: ArrayLike,
+    weights: ArrayLike | None = None,
+    *,
+    log_weights: ArrayLike | None = None,
+    self_normalize: bool = True,
+) -> Estimate:
+    """Estimate a mean from importance-weighted output that you already have.
+
+    Parameters
+    ----------
+    values : array of shape (n,)
+    weights, log_weights : array of shape (n,)
+        Give one of the two. Logarithms are safe however large or small the weights are.
+    self_normalize : bool
+        Divide by the sum of the weights, so that they need be known only up to a constant. Turn
+        it off for true likelihood ratios: that is unbiased, and far better for rare events.
+
+    Examples
+    --------
+    >>> weighted_mean([0, 1] * 100, log_weights=[-1000, -1001] * 100)  # 1 / (1 + e)
+    0.269 ± 0.028 (200 evaluations; effective sample size 165)
+    """
+    y = as_array(values, "values")
+    w = as_weights(weights, log_weights, len(y), relative=self_normalize)
+    return conclude(observed(np.array([w * y, w]), weighted=True, self_normalized=self_normalize))
+
+
+def as_weights(
+    weights: ArrayLike | None, log_weights: ArrayLike | None, size: int, *, relative: bool
+) -> Array:
+    """Return checked weights, scaled to a largest weight of one if only ratios matter."""
+    if (weights is None) == (log_weights is None):
+        raise TypeError("Give exactly one of weights and log_weights.")
+    if log_weights is None:
+        w = as_array(weights, "weights")
+    else:
+        logs = as_reals(log_weights, "log_weights")
+        if logs.ndim != 1 or not (logs < np.inf).all():
+            raise ValueError("log_weights must be one-dimensional, with no NaN or +inf.")
+        largest = logs.max(initial=-np.inf)
+        if not relative and np.isfinite(largest) and abs(largest) > 700:
+            raise ValueError(
+                f"The largest weight, exp({largest:g}), is out of a float's range. If the weights "
+                "lack their normalising constant, self-normalise them."
+            )
+        w = np.exp(logs - largest if relative and np.isfinite(largest) else logs)
+    if len(w) != size:
+        raise ValueError(f"There are {len(w)} weights for {size} values. Give one for each.")
+    if w.min() < 0:
+        raise ValueError("A weight is negative. Were these meant to be log_weights?")
+    if w.max() == 0:
+        raise ValueError("Every weight is zero. Move the proposal to where the target lives.")
+    return w / w.max() if relative else w

@@ -1,0 +1,117 @@
+"""Signs that an error bar should not be trusted, each with its cause and its mend.
+
+A confidence interval rests on the central limit theorem, which needs many draws to share the
+variance. Every check here looks for a way in which a few draws have taken it over.
+"""
+
+import math
+import sys
+import warnings
+
+import numpy as np
+from scipy.special import fdtrc
+
+from mcvr.inputs import Array
+
+MAX_SKEW = 0.28  # of the estimate itself; k hits of a rare event give 1 / sqrt(k)
+MAX_TAIL_SHAPE = 0.5  # from here on, the variance is infinite
+FEW = 30  # draws, degrees of freedom or effective draws
+DRAWS_PER_COEFFICIENT = 100
+
+NO_VARIATION = (
+    "The draws did not vary, so the standard error is zero. Unless you know the method to be "
+    "exact here, a rare event was missed: use importance sampling, or many more draws."
+)
+ONE_REPLICATE = "One point set gives no error bar. Use several replicates to get one."
+
+
+class ReliabilityWarning(UserWarning):
+    """The estimate was computed, but its error bar should not be trusted."""
+
+
+def warn(doubts: list[str]) -> tuple[str, ...]:
+    """Raise one warning for all the doubts, at the caller's own line, and return them."""
+    if doubts:
+        level, frame = 1, sys._getframe()
+        while frame.f_back and frame.f_globals.get("__name__", "").startswith("mcvr."):
+            level, frame = level + 1, frame.f_back
+        warnings.warn(" ".join(doubts), ReliabilityWarning, stacklevel=level)
+    return tuple(doubts)
+
+
+def shape_doubts(values: Array, weights: Array, variance: float) -> list[str]:
+    """Judge one block, of shape (draws, strata), given the weight of a draw in each stratum."""
+    if variance == 0:
+        return []
+    errors = (values - values.mean(axis=0)) * (weights / math.sqrt(variance))
+    squares = errors * errors
+    if squares.sum() < 1e-9:  # only rounding error is left
+        return []
+    # How many draws of this block share its variance.
+    sharing = squares.sum() ** 2 / np.sum(squares * squares)
+    if sharing < 200 and tail_shape(values.ravel()) > MAX_TAIL_SHAPE:
+        return [
+            "The largest values fall off so slowly that the variance may be infinite. Remove the "
+            "singularity by a change of variables, or use a proposal with heavier tails."
+        ]
+    if abs(np.sum(squares * errors)) / squares.sum() > MAX_SKEW:
+        return [
+            "A handful of draws carry most of the variance (few hits, or a few huge values), so "
+            "the interval is probably too narrow. Use more draws, or importance sampling."
+        ]
+    return []
+
+
+def tail_shape(values: Array) -> float:
+    """Estimate ξ in P(|Y| > y) ~ y**(-1/ξ), by fitting a generalised Pareto law to the tail."""
+    size = min(len(values) // 10, 1000)
+    if size < FEW:
+        return -math.inf
+    distance = np.abs(values - np.median(values[:: max(len(values) // 2000, 1)]))
+    top = np.sort(np.partition(distance, -size - 1)[-size - 1 :])
+    # A true power law looks the same however far out we start, so both fits must agree.
+    return min(_pareto_shape(top), _pareto_shape(top[-max(size // 8, FEW) :]) + 0.2)
+
+
+def _pareto_shape(top: Array) -> float:
+    excess = top[1:] - top[0]
+    if excess[len(excess) // 4] <= 1e-9 * excess[-1]:  # ties: a discrete tail, not a power law
+        return -math.inf
+    # For each ratio of shape to scale, the likeliest shape is a mean. Search over the ratio.
+    ratios = np.geomspace(0.02, 5, 40) / np.median(excess)
+    shapes = np.log1p(ratios[:, None] * excess).mean(axis=1)
+    return float(shapes[np.argmax(np.log(ratios / shapes) - shapes)])
+
+
+def size_doubts(draws: int, strata: int, df: float, combination: Array) -> list[str]:
+    """Judge whether enough independent draws stand behind the variance."""
+    coefficients = int(np.count_nonzero(combination)) - 1
+    if draws < max(FEW, DRAWS_PER_COEFFICIENT * coefficients):
+        return ["The sample is too small for its error bar to be more than a guess. Raise n."]
+    if df < FEW and df < (draws - strata) / 4:
+        return [
+            "Nearly all the variance comes from strata with very few draws, so it is poorly "
+            "estimated. Use fewer strata or optimal allocation, or repeat the run independently."
+        ]
+    return []
+
+
+def control_doubts(surprise: float, rank: int, freedom: int, stuck: bool) -> list[str]:
+    """Judge Hotelling's T², which measures how far the controls fell from their stated means."""
+    df = freedom - rank + 1
+    if stuck or (rank and fdtrc(rank, df, surprise * df / (rank * freedom)) < 1e-6):
+        return [
+            "A control averaged much further from its stated mean than chance allows. "
+            "Check the means: a wrong one biases the estimate, and the error bar cannot show it."
+        ]
+    return []
+
+
+def weight_doubts(ess: float) -> list[str]:
+    """Judge the effective sample size of self-normalised weights."""
+    if ess < 3 * FEW:
+        return [
+            "A few weights dominate, so the self-normalised estimate is biased and its error bar "
+            "too small. Bring the proposal closer to the target, or use more draws."
+        ]
+    return []
