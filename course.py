@@ -15,7 +15,7 @@ ROOT = Path(__file__).resolve().parent
 VENV = ROOT / ".venv"
 BIN = VENV / ("Scripts" if os.name == "nt" else "bin")
 PYTHON = BIN / ("python.exe" if os.name == "nt" else "python")
-INSTALLED, UNFINISHED = VENV / "mcvr-installed", VENV / "mcvr-unfinished"
+INSTALLED, UNFINISHED = VENV / "mcvr-installed", ROOT / ".venv-unfinished"
 
 
 def run(*command: str) -> int:
@@ -33,9 +33,9 @@ def install(extras: str = "") -> None:
     INSTALLED.unlink(missing_ok=True)
     # An install that was cut off can leave half a package, which pip takes for a whole one.
     broken = UNFINISHED.exists() or not PYTHON.exists() or run("pip", "--version")
+    UNFINISHED.touch()
     if broken and subprocess.call([sys.executable, "-m", "venv", "--clear", str(VENV)]):
         sys.exit("Could not make .venv. On Debian or Ubuntu: sudo apt install python3-venv")
-    UNFINISHED.touch()
     status = run("pip", "install", "--disable-pip-version-check", "--editable", "." + extras)
     if status >= 0:  # pip was not killed, so it has tidied up after itself
         UNFINISHED.unlink()

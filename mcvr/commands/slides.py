@@ -120,9 +120,11 @@ def _cell(cell: Any, lesson: Path) -> str:
 def _markdown(source: str, **options: Any) -> str:
     from nbconvert.filters.markdown_mistune import IPythonRenderer, MarkdownWithMath
 
-    renderer = IPythonRenderer(
-        escape=False, embed_images=True, exclude_anchor_links=True, **options
-    )
+    class Renderer(IPythonRenderer):
+        def inline_math(self, body: str) -> str:
+            return rf"\({html.escape(body)}\)"  # so that a dollar sign in the prose is money
+
+    renderer = Renderer(escape=False, embed_images=True, exclude_anchor_links=True, **options)
     return MarkdownWithMath(renderer=renderer).render(source)
 
 

@@ -6,7 +6,6 @@ const SMALLEST = 0.4; // below this a slide scrolls
 const FIGURE_HEIGHTS = [20, 18, 16, 14]; // in em: a figure gives way before the text does
 
 window.MathJax = {
-  tex: { inlineMath: [["$", "$"], ["\\(", "\\)"]], processEscapes: true },
   options: { enableMenu: false },
   startup: { typeset: false },
 };
@@ -117,6 +116,7 @@ function deal(cells, slides) {
   for (const run of runs(cells)) {
     while (run.pieces.length) {
       const slide = make("section", "", slides);
+      slide.style.display = "block"; // reveal.js hides slides, and a hidden one has no size
       const running = make("div", "running", slide);
       const page = make("div", "page", slide);
       const content = run.pieces.splice(0, share(page, run.pieces));

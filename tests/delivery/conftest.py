@@ -1,0 +1,94 @@
+import os
+import re
+import shutil
+import subprocess
+from pathlib import Path
+
+import pytest
+
+from mcvr.commands.slides import CDN, NPM_INSTALL
+
+ROOT = Path(__file__).parents[2]
+
+
+@pytest.fixture(scope="module")
+def clone(tmp_path_factory):
+    """A copy of the project, with a marked solution that must never get out of it."""
+    folder = tmp_path_factory.mktemp("clone")
+    for name in ("mcvr", "notebooks", "exercises", "docs", "tests", "tools", ".ci"):
+        shutil.copytree(ROOT / name, folder / name, ignore=shutil.ignore_patterns("__pycache__"))
+    for path in ROOT.iterdir():
+        if path.is_file() and path.name != ".git":
+            shutil.copy(path, folder)
+    (folder / "exercises/solutions").mkdir(exist_ok=True)
+    (folder / "exercises/solutions/marked.ipynb").write_text('{"cells": ["MARKED-SOLUTION"]}')
+    return folder
+
+
+@pytest.fixture(scope="session")
+def node_modules(tmp_path_factory):
+    npm = shutil.which("npm") or pytest.skip("npm is needed to fetch reveal.js and MathJax")
+    folder = tmp_path_factory.mktemp("npm")
+    options = ["--prefix", folder, "--silent", "--no-audit", "--prefer-offline", "--ignore-scripts"]
+    subprocess.run([npm, *NPM_INSTALL.split()[1:], *options], check=True)
+    return folder / "node_modules"
+
+
+@pytest.fixture(scope="module")
+def chromium():
+    from playwright.sync_api import sync_playwright
+
+    path = shutil.which("chromium") or pytest.skip("Chromium is not on PATH")
+    quiet = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(
+            executable_path=path, args=[*quiet, "--disable-gpu", "--disable-quic", "--no-first-run"]
+        )
+        yield browser
+        browser.close()
+
+
+@pytest.fixture
+def page(chromium, node_modules):
+    """A 1280x720 page that sends no request. The CDN is answered from npm's copy of its files."""
+    page = chromium.new_page(viewport={"width": 1280, "height": 720})
+    page.set_default_timeout(120_000)
+    page.fetched, faults = [], []
+
+    def answer(route):
+        url = route.request.url
+        page.fetched.append(url)
+        if found := re.fullmatch(re.escape(CDN) + r"/([^@]+)@[^/]+/([^?]+).*", url):
+            route.fulfill(path=node_modules / found[1] / found[2])
+        else:
+            faults.append(f"unexpected request for {url}")
+            route.abort()
+
+    page.route(re.compile("^https?:"), answer)
+    page.on("pageerror", lambda error: faults.append(str(error)))
+    yield page
+    page.close()
+    assert not faults
+
+
+@pytest.fixture
+def bad_formulas(page):
+    """A function that lists TeX which failed, has an unknown macro, or was never typeset."""
+    return lambda selector: page.evaluate(
+        r"""(selector) => {
+            const root = document.querySelector(selector).cloneNode(true);
+            const failed = [...root.querySelectorAll('g[data-mjx-error], g[fill="red"]')]
+                .map((node) => node.closest("mjx-container").textContent || node.outerHTML);
+            root.querySelectorAll("mjx-container, pre, code, style").forEach((n) => n.remove());
+            const raw = root.textContent.match(/.{0,30}(\$\$|\\[a-zA-Z(\[]).{0,30}/g);
+            return [...failed, ...(raw ?? [])];
+        }""",
+        selector,
+    )
+
+
+@pytest.fixture
+def screenshot(page):
+    """A function that saves a picture in the folder named by MCVR_SCREENSHOTS, if that is set."""
+    folder = os.environ.get("MCVR_SCREENSHOTS")
+    return lambda name: folder and page.screenshot(path=Path(folder, f"{name}.png"))
