@@ -3,6 +3,7 @@
 Usage: python tools/refresh.py NOTEBOOK...
 """
 
+import os
 import sys
 import time
 from pathlib import Path
@@ -46,6 +47,7 @@ def refresh(path: Path) -> None:
 if __name__ == "__main__":
     if len(sys.argv) < 2:
         sys.exit(__doc__)
+    os.environ["TQDM_DISABLE"] = "1"  # whether a progress bar appears depends on the machine
     for name in sys.argv[1:]:
         start = time.perf_counter()
         refresh(Path(name))
