@@ -13,6 +13,7 @@ Any of the first can be handed to any of the second. `antithetic`, `control_vari
 from mcvr.comparison import compare
 from mcvr.estimate import Estimate, efficiency
 from mcvr.methods.antithetic_variates import antithetic, mirrored
+from mcvr.methods.brownian import brownian_matrix, brownian_paths
 from mcvr.methods.common_random_numbers import difference, differenced
 from mcvr.methods.conditioning import costed
 from mcvr.methods.control_variates import control_variates, controlled, controlled_mean
@@ -27,6 +28,8 @@ __all__ = [
     "Estimate",
     "ReliabilityWarning",
     "antithetic",
+    "brownian_matrix",
+    "brownian_paths",
     "compare",
     "control_variates",
     "controlled",
