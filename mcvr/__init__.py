@@ -14,6 +14,7 @@ from mcvr.comparison import compare
 from mcvr.estimate import Estimate, efficiency
 from mcvr.methods.antithetic_variates import antithetic, mirrored
 from mcvr.methods.brownian import brownian_matrix, brownian_paths
+from mcvr.methods.combining_estimators import combine
 from mcvr.methods.common_random_numbers import difference, differenced
 from mcvr.methods.conditioning import costed
 from mcvr.methods.control_variates import control_variates, controlled, controlled_mean
@@ -30,6 +31,7 @@ __all__ = [
     "antithetic",
     "brownian_matrix",
     "brownian_paths",
+    "combine",
     "compare",
     "control_variates",
     "controlled",
