@@ -19,13 +19,17 @@ from mcvr.methods.common_random_numbers import difference, differenced
 from mcvr.methods.conditioning import costed
 from mcvr.methods.control_variates import control_variates, controlled, controlled_mean
 from mcvr.methods.crude_monte_carlo import crude, mean
+from mcvr.methods.cumulants import Cumulants
 from mcvr.methods.importance_sampling import importance, reweighted, weighted_mean
 from mcvr.methods.many_dimensions import latin_hypercube, sobol
 from mcvr.methods.quantiles import tail_quantile, weighted_quantile
+from mcvr.methods.rare_events import twisted
+from mcvr.methods.saddlepoint import saddlepoint_density, saddlepoint_tail
 from mcvr.methods.stratified_sampling import stratified
 from mcvr.reliability import ReliabilityWarning
 
 __all__ = [
+    "Cumulants",
     "Estimate",
     "ReliabilityWarning",
     "antithetic",
@@ -46,9 +50,12 @@ __all__ = [
     "mean",
     "mirrored",
     "reweighted",
+    "saddlepoint_density",
+    "saddlepoint_tail",
     "sobol",
     "stratified",
     "tail_quantile",
+    "twisted",
     "weighted_mean",
     "weighted_quantile",
 ]
