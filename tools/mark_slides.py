@@ -15,9 +15,11 @@ from pathlib import Path
 import nbformat
 from nbformat import NotebookNode
 
+SQUEEZED = 1.25  # the browser fits this many pages' worth on a slide, in smaller type
 PAGE, FIGURE, LINE, CODE_LINE, FORMULA, GAP = 660, 380, 36, 24, 75, 14
 LETTERS_PER_LINE = 92
 FOLDED = re.compile(r"<details.*?</details>", re.DOTALL)
+SECTION = re.compile(r"\n(?=#+ )|</details>(?=\s*\S)")  # where the browser begins a slide
 PREDICTION = re.compile(r"\*\*[^*]*(before you|predict)", re.IGNORECASE)
 DRAWING = re.compile(r"\b(plt|plots|fig\w*|ax|axes|ax_?\w|\w+_ax|show)\b|\.(plot|hist|set)\(")
 
@@ -34,8 +36,10 @@ def mark(cells: list[NotebookNode]) -> None:
         if marks["slide_type"] in ("skip", "notes"):
             continue
         used = height(cell) + (0 if marks["slide_type"] in ("slide", "subslide") else used)
-        if used > 1.15 * PAGE:  # the browser has begun another slide
+        if used > SQUEEZED * PAGE:  # the browser has begun another slide
             used %= PAGE
+        if cell.cell_type == "markdown" and len(sections := SECTION.split(cell.source)) > 1:
+            used = prose_height(FOLDED.sub("", sections[-1]))
         previous = cell
 
 
@@ -48,6 +52,9 @@ def slide_type(
     if previous is None or (cell.cell_type == "markdown" and re.match(r"\s*##? ", cell.source)):
         return "slide"
     needed = height(cell)
+    sets_up = following is not None and is_set_up(following)
+    if sets_up and needed < 4 * LINE and re.match(r"[^#].*(load|import|seed)", cell.source):
+        return "skip"  # it speaks of a cell that is not shown
     if cell.cell_type == "code":
         if used + needed > PAGE and used > PAGE / 4:
             return "subslide"
@@ -55,11 +62,12 @@ def slide_type(
         return "fragment" if asked else "-"
     if cell.source.lstrip().startswith("<details"):
         return "-"  # an answer stays with its question, and waits for a key press by itself
-    # A few lines that introduce code go with the code, unless they also speak of a result above.
+    # Prose stays with the result above it or, if there is none, with the code below.
+    room = SQUEEZED * PAGE if previous.cell_type == "code" else PAGE
     if previous.cell_type == "markdown" and following and following.cell_type == "code":
         together = needed + height(following)
         needed = together if together <= PAGE else needed
-    if cell.source.lstrip().startswith("#") or (used + needed > PAGE and used > PAGE / 4):
+    if cell.source.lstrip().startswith("#") or (used + needed > room and used > PAGE / 4):
         return "subslide"
     return "-"
 

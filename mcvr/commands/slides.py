@@ -109,8 +109,9 @@ def _cell(cell: Any, lesson: Path) -> str:
         return _markdown(cell.source, path=str(lesson.parent), attachments=cell.get("attachments"))
     parts = []
     if cell.source.strip() and cell.metadata.get("slideshow", {}).get("show_code", True):
+        code = re.sub(r"(?m)^# NBVAL_.*\n", "", cell.source)
         # Two blank lines set a definition apart, and a slide may end there.
-        parts = [highlight(c, PythonLexer(), HtmlFormatter()) for c in cell.source.split("\n\n\n")]
+        parts = [highlight(c, PythonLexer(), HtmlFormatter()) for c in code.split("\n\n\n")]
     parts += [_output(output) for output in cell.outputs]
     if "lab" in cell.metadata.get("tags", []):
         parts.append(f'<p class="lab">This lab is live in {html.escape(lesson.name)}.</p>')
@@ -123,6 +124,11 @@ def _markdown(source: str, **options: Any) -> str:
     class Renderer(IPythonRenderer):
         def inline_math(self, body: str) -> str:
             return rf"\({html.escape(body)}\)"  # so that a dollar sign in the prose is money
+
+        def block_html(self, html: str) -> str:
+            return html  # the parent would close <details> before the answer inside it
+
+        inline_html = block_html
 
     renderer = Renderer(escape=False, embed_images=True, exclude_anchor_links=True, **options)
     return MarkdownWithMath(renderer=renderer).render(source)

@@ -73,6 +73,7 @@ def test_a_lesson_fits_the_screen_in_legible_type(lesson, page, tmp_path, bad_fo
         page.evaluate("(index) => Reveal.slide(index, 0, 99)", index)
         screenshot(f"{lesson.stem}-{index + 1:03}")
     assert len(slides) > 3
+    assert page.locator(".summary + .answer").count() == page.locator(".summary").count()
     assert [slide for slide in slides if slide["over"] > 0 or slide["size"] < 16] == []
     assert bad_formulas(".slides") == []
 
@@ -129,7 +130,7 @@ def test_marking_follows_the_rules_and_keeps_an_authors_marks(tmp_path):
         (code("import numpy as np\nrng = np.random.default_rng(1)"), "skip"),
         (prose("**Before you run the next cell:** up or down?"), "-"),
         (drawing("def draw(ax):\n    ax.plot(u)\ndraw(ax)"), "fragment"),
-        (prose("Words. " * 100), "subslide"),
+        (prose("Words. " * 200), "subslide"),
         (prose(ANSWER), "-"),
         (typed(prose("## Mine"), "notes"), "notes"),
         (prose("## Next"), "slide"),

@@ -2,7 +2,7 @@
 // not fit goes on to another slide, and what cannot be divided is shrunk.
 
 const SQUEEZE = 0.85; // shrink a slide this far rather than continue it
-const SMALLEST = 0.4; // below this a slide scrolls
+const SMALLEST = 0.2; // below this a slide scrolls
 const FIGURE_HEIGHTS = [20, 18, 16, 14]; // in em: a figure gives way before the text does
 
 window.MathJax = {
@@ -67,11 +67,11 @@ function runs(cells) {
       continue;
     }
     children(cell).flatMap(pieces).forEach((piece, index) => {
+      const underHeading = all.at(-1)?.pieces.at(-1).matches("h1, h2, h3");
       const answer = piece.matches(".answer");
       const marked = index === 0 && (kind === "slide" || kind === "subslide");
-      if (!all.length || marked || piece.matches("h1, h2") || (afterAnswer && !answer)) {
-        all.push({ pieces: [], notes: [] });
-      }
+      const begins = marked || piece.matches("h1, h2, h3") || (afterAnswer && !answer);
+      if (!all.length || (begins && !underHeading)) all.push({ pieces: [], notes: [] });
       if (index === 0 && kind === "fragment") piece.dataset.pause = "";
       all.at(-1).pieces.push(piece);
       afterAnswer = answer;
@@ -148,6 +148,15 @@ addEventListener("load", async () => {
   }
   await MathJax.startup.promise;
   await MathJax.typesetPromise([cells]);
+  // Browsers would break a line between a formula and its comma.
+  for (const formula of cells.querySelectorAll("mjx-container:not([display])")) {
+    const stop = formula.nextSibling;
+    if (!/^[,.;:?)]/.test(stop?.data ?? "")) continue;
+    const unbroken = make("span", "unbroken");
+    stop.splitText(1);
+    formula.before(unbroken);
+    unbroken.append(formula, stop);
+  }
   cells.remove();
   deal([...cells.children], document.querySelector(".slides"));
   await Reveal.initialize({
