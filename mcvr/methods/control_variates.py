@@ -53,11 +53,18 @@ def _one_each(numbers: ArrayLike, name: str, controls: int) -> Array:
     return array
 
 
+def _centred(controls: Array, means: Array) -> Array:
+    errors = controls - means[:, None]
+    # A constant control may differ from its mean in the last bits, which is not worth fitting.
+    errors[np.abs(errors) <= 4 * np.spacing(np.abs(means))[:, None]] = 0
+    return errors
+
+
 def _with_controls(
     f: Integrand, controls: list[Integrand], means: Array, beta: Array | None, u: Array
 ) -> Array:
     rows = f.rows(u)
-    errors = np.array([g(u) - mean for g, mean in zip(controls, means, strict=True)])
+    errors = _centred(np.array([g(u) for g in controls]), means)
     if beta is None:
         return np.vstack([rows, errors])
     rows[0] -= np.einsum("i,im->m", beta, errors)
@@ -126,4 +133,5 @@ def controlled_mean(values: ArrayLike, controls: ArrayLike, means: ArrayLike) ->
         )
     x = x.reshape(len(y), -1)
     as_count(x.shape[1], "The number of controls", most=MAX_CONTROLS)
-    return conclude(observed(np.vstack([y, (x - _one_each(means, "means", x.shape[1])).T])))
+    errors = _centred(x.T, _one_each(means, "means", x.shape[1]))
+    return conclude(observed(np.vstack([y, errors])))

@@ -27,9 +27,11 @@ def weighted_quantile(x: ArrayLike, p: ArrayLike, weights: ArrayLike) -> Any:
     if shares.min() < 0 or shares.max() > 1:
         raise ValueError("p must lie between 0 and 1 (0.95 means 95%).")
     w = as_weights(weights, None, len(values), relative=False)
-    # Scaling by a power of two prevents overflow, and moves no exact tie.
-    w = np.ldexp(w, -np.frexp(w.max())[1])
-    result = np.quantile(values[w > 0], shares, weights=w[w > 0], method="inverted_cdf")
+    values, w = values[w > 0], w[w > 0]
+    # Rounding in a running sum could move a tie. So leave equal weights out, and keep others
+    # from overflowing by a power of two, which is exact.
+    scaled = None if w.min() == w.max() else np.ldexp(w, -np.frexp(w.max())[1])
+    result = np.quantile(values, shares, weights=scaled, method="inverted_cdf")
     return result if shares.ndim else float(result)
 
 

@@ -54,14 +54,16 @@ def stratified(
     """
     f = as_integrand(f)
     paid = mirrored(f) if antithetic else f
-    edges = _edges(strata, zero_outside)
-    widths = np.diff(edges)
     draws = draws_within(n, paid)
-    if draws < 2 * len(widths):
+    number = strata if np.ndim(strata) == 0 else np.size(strata) - 1
+    number = as_count(number, "The number of strata", most=MAX_STRATA)
+    if draws < 2 * number:
         raise ValueError(
-            f"An error bar needs two draws in each of the {len(widths):,} strata. "
-            f"Raise n to {2 * len(widths) * paid.cost:,}, or use fewer strata."
+            f"An error bar needs two draws in each of the {number:,} strata. "
+            f"Raise n to {2 * number * paid.cost:,}, or use fewer strata."
         )
+    edges = _edges(strata, zero_outside) if np.ndim(strata) else np.linspace(0, 1, number + 1)
+    widths = np.diff(edges)
     rng = as_generator(rng)
     order = partial(_groups, f, edges, antithetic, block_points(dim))
     pilot = 0
@@ -92,10 +94,7 @@ def stratified(
     return replace(result, allocation=counts * paid.cost)
 
 
-def _edges(strata: int | ArrayLike, zero_outside: bool) -> Array:
-    if np.ndim(strata) == 0:
-        return np.linspace(0, 1, as_count(strata, "strata", most=MAX_STRATA) + 1)
-    as_count(np.size(strata), "The number of edges", least=2, most=MAX_STRATA + 1)
+def _edges(strata: ArrayLike, zero_outside: bool) -> Array:
     edges = as_array(strata, "strata")
     if (np.diff(edges) <= 0).any():
         raise ValueError("The edges of the strata must increase. Sort them and drop repeats.")
