@@ -22,6 +22,7 @@ from mcvr.methods.crude_monte_carlo import crude, mean
 from mcvr.methods.cumulants import Cumulants
 from mcvr.methods.importance_sampling import importance, reweighted, weighted_mean
 from mcvr.methods.many_dimensions import latin_hypercube, sobol
+from mcvr.methods.moment_matching import matching_weights, moment_matching
 from mcvr.methods.quantiles import tail_quantile, weighted_quantile
 from mcvr.methods.rare_events import twisted
 from mcvr.methods.saddlepoint import saddlepoint_density, saddlepoint_tail
@@ -47,8 +48,10 @@ __all__ = [
     "efficiency",
     "importance",
     "latin_hypercube",
+    "matching_weights",
     "mean",
     "mirrored",
+    "moment_matching",
     "reweighted",
     "saddlepoint_density",
     "saddlepoint_tail",
