@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import optimize
+from scipy import linalg, optimize
 from scipy.special import ndtr, softmax
 
 from mcvr import reliability
@@ -113,6 +113,10 @@ def _least_squares(errors: Array) -> Array:
 
 
 def _tilted(errors: Array) -> Array:
+    if not errors.any():
+        return np.full(len(errors), 1 / len(errors))
+    errors = linalg.orth(errors, rcond=1e-10)  # the same constraints, with none redundant
+
     def miss_and_slope(tilt: Array) -> tuple[Array, Array]:
         weights = softmax(errors @ tilt)
         miss = weights @ errors
