@@ -1,0 +1,63 @@
+"""One instance of a problem, as the checker hands it to a student's function."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import KW_ONLY, dataclass, field
+from typing import Any
+
+
+@dataclass(frozen=True)
+class Counted:
+    """Marks an argument as an integrand, whose evaluations are counted and recorded.
+
+    The student receives a plain function, without attributes such as ``exact``. It takes a batch
+    of points or a single one, and passes any further arguments on to `f`.
+
+    Parameters
+    ----------
+    f : callable
+        A vectorised function of points of shape ``(m,)``, or ``(m, dim)`` if `dim` is given.
+    dim : int, optional
+        The number of coordinates of a point.
+    cost : float
+        What one evaluation takes from the budget.
+    """
+
+    f: Callable[..., Any]
+    dim: int | None = None
+    cost: float = 1
+
+    def __call__(self, *args: Any, **kwargs: Any) -> Any:
+        return self.f(*args, **kwargs)
+
+
+@dataclass(frozen=True)
+class Case:
+    """An instance and its right answer. ``case[name]`` gives an argument or a fact.
+
+    Parameters
+    ----------
+    exact
+        The true value; for a sampler, the true law.
+    args : mapping
+        The student's arguments in order, before ``n`` and ``rng``.
+    variance : float, optional
+        The variance of one crude evaluation, against which efficiency is measured.
+    efficiency : float, optional
+        A target for this instance, in place of the task's.
+    allowance : float
+        The bias that is tolerated: in the answer's units for an estimator, and as a
+        difference of distribution functions for a sampler.
+    facts : mapping
+        Anything else that the signatures of mistakes need. The student does not see it.
+    """
+
+    exact: Any
+    args: Mapping[str, Any] = field(default_factory=dict)
+    _: KW_ONLY
+    variance: float | None = None
+    efficiency: float | None = None
+    allowance: float = 0.0
+    facts: Mapping[str, Any] = field(default_factory=dict)
+
+    def __getitem__(self, name: str) -> Any:
+        return self.args[name] if name in self.args else self.facts[name]
