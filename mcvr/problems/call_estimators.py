@@ -1,12 +1,13 @@
-"""Hand-made estimators for the running example: a control, and five to be combined."""
+"""Hand-made estimators for the running example: controls, and five to be combined."""
 
+import math
 from functools import cache
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from mcvr.inputs import Array, as_reals
-from mcvr.integrand import inside
+from mcvr.integrand import Function, inside
 from mcvr.problems.call import Call
 
 SKETCH_MEAN = 2 * 0.53**3 + 0.53**2 / 2
@@ -34,7 +35,7 @@ def five_estimators(u: ArrayLike) -> Array:
     Examples
     --------
     >>> five_estimators([0.5]).round(2)
-    array([[0.37, 0.43, 0.43, 0.48, 0.43]])
+    array([[0.38, 0.43, 0.43, 0.48, 0.43]])
     """
     u, call = np.atleast_1d(as_reals(u, "u")), Call()
 
@@ -55,10 +56,33 @@ def five_estimators(u: ArrayLike) -> Array:
 
 @cache
 def five_covariance() -> Array:
-    """Return the covariance matrix of the five estimators, by quadrature."""
+    """Return the covariance matrix of the five estimators."""
+    return exact_covariance(five_estimators)
+
+
+def exact_covariance(columns: Function) -> Array:
+    """Return, by quadrature, the covariance matrix of the columns of a function of one uniform.
+
+    Examples
+    --------
+    >>> (12 * exact_covariance(lambda u: np.column_stack([u, 1 - u]))[0]).round(6)
+    array([ 1., -1.])
+    """
     # Midpoints in an angle crowd towards both ends of (0, 1), where the spikes are.
-    angle = np.pi * (np.arange(2**17) + 0.5) / 2**17
-    values = five_estimators(np.sin(angle / 2) ** 2)
-    covariance = np.cov(values.T, aweights=np.sin(angle), ddof=0)
+    angle = np.pi * (np.arange(2**16) + 0.5) / 2**16
+    covariance = np.cov(columns(np.sin(angle / 2) ** 2).T, aweights=np.sin(angle), ddof=0)
     covariance.setflags(write=False)
     return covariance
+
+
+def stock_correlation(call: Call) -> float:
+    """Return the correlation between a call's payoff and its stock, in closed form.
+
+    Examples
+    --------
+    >>> round(stock_correlation(Call(50, 50, 0.05, 0.3, 0.25)), 4)
+    0.8952
+    """
+    product = call.discount**2 * (call.partial_moment(2) - call.strike * call.partial_moment(1))
+    stock_variance = call.spot**2 * math.expm1(call.log_deviation**2)
+    return (product - call.exact * call.spot) / math.sqrt(call.variance * stock_variance)
