@@ -69,7 +69,7 @@ class LabView:
         self.lab, self.seed, self.figure = lab, 0, lab._blank()
         self.inputs = {name: control.widget() for name, control in lab.controls.items()}
         size = {"width": f"{WIDTH * DPI:.0f}px", "max_width": "100%", "margin": "0"}
-        self.image = widgets.Image(format="png", tooltip=lab.alt, layout=size)
+        self.image = widgets.Image(format="png", layout=size)
         self.status = widgets.HTML()
         self.button = widgets.Button(description="New sample", tooltip="Draw new random numbers")
         self.button.on_click(self._resample)
@@ -99,9 +99,9 @@ class LabView:
                 f'<div role="alert">Drawing failed: {html.escape(repr(error))}</div>'
             )
             raise
-        # The results are in the picture; this copy is for screen readers.
+        # An Image widget takes no alternative text, so screen readers get this unseen line.
         hidden = "position:absolute;width:1px;height:1px;overflow:hidden"
-        results = html.escape(self.figure.texts[0].get_text())
+        results = html.escape(f"{self.figure.texts[0].get_text()}. {self.lab.alt}")
         self.status.value = f'<div role="status" style="{hidden}">{results}</div>'
 
 
