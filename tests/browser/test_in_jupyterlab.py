@@ -1,0 +1,85 @@
+"""The lessons as a reader meets them: in JupyterLab, in Chromium, at 1280 by 720."""
+
+import nbformat
+import pytest
+
+from mcvr.problems import Call
+from tests.browser import jupyterlab as lab
+
+pytestmark = [
+    pytest.mark.once,
+    pytest.mark.skipif(not lab.CHROMIUM, reason="Chromium is not on the PATH"),
+]
+
+LESSONS = sorted(path.name for path in (lab.ROOT / "notebooks").glob("*.ipynb"))
+ERRORS = '[data-mime-type="application/vnd.jupyter.stderr"], .mcvr-lab [role=alert]'
+BAD_FORMULAS = 'mjx-merror, [data-mjx-error], mjx-mtext[style*="color: red"]'
+
+
+@pytest.fixture(scope="module")
+def opened(tmp_path_factory):
+    with lab.jupyterlab(tmp_path_factory.mktemp("jupyterlab")) as opener:
+        yield opener
+
+
+def labs_in(lesson):
+    cells = nbformat.read(lab.ROOT / "notebooks" / lesson, as_version=4).cells
+    return sum("lab" in cell.metadata.get("tags", []) for cell in cells)
+
+
+def assert_formulas_render(page):
+    # A dollar sign that is left in the text is a formula that MathJax did not take.
+    page.wait_for_function(
+        """[...document.querySelectorAll('.jp-MarkdownCell')].every(cell =>
+            !cell.querySelector('.jp-RenderedMarkdown')?.textContent.includes('$'))"""
+    )
+    assert page.locator("mjx-container").count() > 0
+    assert page.locator(BAD_FORMULAS).all_text_contents() == []
+
+
+@pytest.mark.parametrize("lesson", LESSONS)
+def test_every_lab_answers_the_keyboard_once_and_alone(opened, lesson):
+    count = labs_in(lesson)
+    assert count > 0
+    with opened(f"notebooks/{lesson}") as page:
+        assert "widget" not in " ".join(page.locator(".jp-OutputArea").all_inner_texts())
+        lab.run_all(page, count)
+        assert page.locator(ERRORS).all_inner_texts() == []
+        assert_formulas_render(page)
+        lab.count_redraws(page)
+        for k in reversed(range(count)):
+            box = page.locator(".mcvr-lab").nth(k)
+            before = box.locator("img").screenshot()
+            page.keyboard.press(lab.first_control(box)[0])
+            page.wait_for_function(f"redraws[{k}] > 0")
+            lab.wait_until_idle(page)
+            assert page.evaluate("redraws") == [0] * k + [1] * (count - k)
+            assert box.locator("img").screenshot() != before
+            assert (
+                box.bounding_box()["height"]
+                <= page.locator(".jp-Notebook").bounding_box()["height"]
+            )
+        assert page.locator(ERRORS).all_inner_texts() == []
+
+
+def test_the_button_works_from_the_keyboard_and_a_burst_of_moves_leaves_no_queue(opened):
+    lesson = "01_crude_monte_carlo.ipynb"
+    with opened(f"notebooks/{lesson}") as page:
+        lab.run_all(page, labs_in(lesson))
+        lab.count_redraws(page)
+        box = page.locator(".mcvr-lab").last
+        box.locator("button").focus()
+        page.keyboard.press("Enter")
+        page.wait_for_function("redraws.at(-1) === 1")
+
+        # Seven moves in one instant: far faster than any kernel can draw them.
+        box.locator(".noUi-handle").nth(1).evaluate(
+            """handle => {
+                for (const key of [...Array(6).fill('ArrowRight'), 'ArrowLeft'])
+                    handle.dispatchEvent(new KeyboardEvent('keydown', {key, cancelable: true}));
+            }"""
+        )
+        paying = 200 * (1 - Call(strike=12.5).threshold)
+        box.get_by_text(f"in a run: {paying:.1f}").wait_for(state="attached")
+        lab.wait_until_idle(page)
+        assert page.evaluate("redraws.at(-1)") <= 1 + 2  # the first move, and the last
