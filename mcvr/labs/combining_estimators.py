@@ -44,7 +44,9 @@ def two_estimators(
     right.axvspan(0, 1, color=plots.COLORS["crude"], alpha=0.12, linewidth=0)
     right.plot(weights[1], 1 / information, "D", color=COMBINED)
     right.set(xlim=(-3, 1.2), ylim=(0, 2), xlabel="weight on the second", ylabel="variance")
-    right.set_title("Dotted: the first alone. Shaded: averages", y=1)
+    right.set_title("Dotted: first alone. Shaded: averages", y=1)
+    left.set(xticks=[-3, 0, 3], yticks=[-6, 0, 6])
+    right.set(yticks=[0, 1, 2])
     first, other = weights.round(2) + 0
     return f"best weights {first:+.2f} and {other:+.2f}    variance {1 / information:.3f}"
 
@@ -72,6 +74,7 @@ def switchboard(left: Axes, right: Axes, *, rng: np.random.Generator, **switches
     plots.curve(left, error, color=COMBINED)
     left.plot(u, error(u), "o", color=COMBINED, markersize=4)
     plots.mark_exact(left, 0)
+    left.set(xticks=[0, 0.5, 1], yticks=[-0.2, 0, 0.2])
     left.set(ylim=(-0.2, 0.2), ylabel="error from one u")
     left.set_title(f"These 20 draws are off by {error(u).mean():+.4f}", y=1)
 
@@ -80,7 +83,7 @@ def switchboard(left: Axes, right: Axes, *, rng: np.random.Generator, **switches
     for j in chosen:
         right.text(j + 1, max(weights[j], 0) + 0.05, f"{weights[j].round(2) + 0:.2f}", ha="center")
     right.set(xlim=(0.4, 5.6), ylim=(-0.8, 1.9), xticks=range(1, 6))
-    right.set(xlabel="estimator", ylabel="best weight")
+    right.set(yticks=[0, 1], xlabel="estimator", ylabel="best weight")
     efficiency = call.variance * information / cost
     results = f"information {information:,.0f}    cost {cost}    efficiency {efficiency:,.1f}"
     return results if chosen else f"none chosen, so crude Monte Carlo:    {results}"

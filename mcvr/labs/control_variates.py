@@ -51,6 +51,8 @@ def movable_slope(
     right.axhline(total, color=plots.COLORS["crude"], linestyle=":")
     right.plot(beta, min(variances[-1], 0.97), "D" if variances[-1] <= 0.97 else "^", color=color)
     right.set(xlim=(-0.6, 2.6), ylim=(0, 1), xlabel="slope, β", ylabel="variance per evaluation")
+    left.set(yticks=[0, 2, 4])
+    right.set(xticks=[0, 1, 2], yticks=[0, 0.5, 1])
     right.set_title("Exact variance (dotted: crude)", y=1)
     errors = f"crude {y.mean() - CALL.exact:+.3f}, controlled {estimate - CALL.exact:+.3f}"
     return f"efficiency {total / variances[-1]:.2f}    errors in this sample: {errors}"

@@ -103,11 +103,11 @@ def combine(samples: ArrayLike, *, costs: ArrayLike | None = None) -> Combinatio
     doubts = [DISAGREEMENT if "stated mean" in doubt else doubt for doubt in run.doubts]
     if not varied.all():
         doubts.append(
-            f"Column(s) {np.flatnonzero(~varied).tolist()} did not vary and got no weight. Unless "
-            "you know them to be exact, they missed a rare event: leave them out."
+            f"The columns at positions {np.flatnonzero(~varied).tolist()} did not vary and got no "
+            "weight. Unless you know them to be exact, they missed a rare event: leave them out."
         )
     deviation = _least_deviation(table)
-    if deviation < 1e-7 * min(_least_deviation(row[None]) for row in table):
+    if deviation < 1e-7 * _least_deviation(table[[_as_controls(table)[0]]]):
         doubts.append(
             "The combination varied only by rounding error. Unless you know it to be exact, "
             "it has been fitted to too few distinct values: use more replications."
