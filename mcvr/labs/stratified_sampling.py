@@ -75,7 +75,7 @@ def allocation(
     first=Slider.between("first edge", 0.01, 0.99, 0.01, start=0.25),
     second=Slider.between("second edge", 0.01, 0.99, 0.01, start=0.5),
     third=Slider.between("third edge", 0.01, 0.99, 0.01, start=0.75),
-    rule=Choice("allocation", ["proportional", "equal counts", "optimal"]),
+    rule=Choice("allocation", ["proportional", "optimal", "equal counts"]),
 )
 def edges(
     left: Axes,
@@ -100,4 +100,4 @@ def edges(
     right.bar(cuts[:-1], heights, widths, align="edge", color=STRATA, edgecolor="white")
     right.set(xlim=(0, 1), ylim=(0, 102), yticks=[0, 50, 100])
     right.set(xlabel="u", ylabel="share of the variance, %")
-    return f"{len(widths)} strata    efficiency {CALL.variance / parts.sum():.2f}"
+    return f"{len(widths)} strata, {rule}    efficiency {CALL.variance / parts.sum():.2f}"
