@@ -167,7 +167,8 @@ def _regress(table: Array) -> tuple[Estimate, Array]:
         if copies.all():
             run = mean(table[base])
         else:
-            run = controlled_mean(table[base], differences[~copies].T, np.zeros(sum(~copies)))
+            controls = differences[~copies]
+            run = controlled_mean(table[base], controls.T, np.zeros(len(controls)))
     if run.beta is not None:
         weights[~copies] -= run.beta
     weights[copies] = (1 - weights.sum()) / copies.sum()

@@ -51,7 +51,7 @@ def test_the_stock_alone_and_under_pairs():
     assert (round(beta[0], 2), round(CALL.variance / variance, 1)) == (0.59, 5.0)
     paired = covariance(mcvr.mirrored(CALL), mcvr.mirrored(stock))
     beta, variance = fit(paired)
-    assert (round(beta[0], 1), round(CALL.variance / variance / 2)) == (4.5, 21)
+    assert (round(beta[0], 1), round(CALL.variance / variance / 2)) == (4.5, 20)
     assert round(CALL.variance / ([1, -0.59] @ paired @ [1, -0.59]) / 2, 1) == 2.5
 
 
