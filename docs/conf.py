@@ -1,5 +1,9 @@
 """Sphinx configuration. Build with `mcvr site`, which first gathers the pages to publish."""
 
+import pkgutil
+
+import mcvr.problems
+
 project = html_title = "Monte Carlo variance reduction"
 author = "The mcvr authors"
 
@@ -20,7 +24,23 @@ napoleon_use_ivar = True
 napoleon_use_rtype = False
 
 html_theme = "sphinx_book_theme"
-html_theme_options = {"use_fullscreen_button": False, "footer_content_items": []}
+html_theme_options = {
+    "use_fullscreen_button": False,
+    "navbar_persistent": [],  # the sidebar has a search box already
+    "footer_content_items": [],
+}
 html_show_copyright = False
 html_static_path = ["static"]
 html_css_files = ["course.css"]
+
+
+def list_problems(app, page, source):
+    """End the reference with every module of worked problems, so that none is forgotten."""
+    if page == "docs/reference":
+        for module in pkgutil.iter_modules(mcvr.problems.__path__, "mcvr.problems."):
+            source[0] += f"\n### {module.name}\n"
+            source[0] += f"```{{eval-rst}}\n.. automodule:: {module.name}\n   :members:\n```\n"
+
+
+def setup(app):
+    app.connect("source-read", list_problems)

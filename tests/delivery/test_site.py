@@ -4,7 +4,7 @@ import shutil
 import subprocess
 import sys
 from pathlib import Path
-from urllib.parse import unquote
+from urllib.parse import unquote, urlsplit
 
 import pytest
 
@@ -39,6 +39,7 @@ def test_no_solution_is_published_even_when_a_page_links_to_one(site):
 def test_the_reference_covers_the_package(site):
     reference = (site / "docs/reference.html").read_text("utf-8")
     assert [name for name in mcvr.__all__ if f'id="mcvr.{name}"' not in reference] == []
+    assert 'id="mcvr.problems.call.Call"' in reference
 
 
 def test_links_in_the_text_lead_to_pages(site):
@@ -74,8 +75,14 @@ def test_the_other_pages_render_their_formulas(site, page, bad_formulas):
 
 
 def test_search_finds_a_lesson(site, page):
-    page.goto((site / "search.html").as_uri() + "?q=standard+error")
+    # Search fetches pages for its excerpts, which a browser does not allow from file://.
+    page.route(
+        "http://localhost/**",
+        lambda route: route.fulfill(path=site / urlsplit(route.request.url).path[1:]),
+    )
+    page.goto("http://localhost/search.html?q=standard+error")
     page.wait_for_selector("ul.search a[href*='notebooks/01_crude_monte_carlo']")
+    page.wait_for_load_state("networkidle")
     assert page.locator("ul.search a[href*='solutions']").count() == 0
 
 
