@@ -12,7 +12,7 @@ from mcvr.integrand import Function
 from mcvr.methods import families
 
 STEP = 0.005  # of a finite difference, relative to the distance over which ψ bends
-FAR = 700.0  # a tilt that leaves only the last atom of a lattice law, yet exp(FAR) is finite
+OUTWARDS = np.geomspace(0.01, 700, 100)  # tilts up to where exp(λ) is about to overflow
 
 
 class Cumulants:
@@ -66,6 +66,10 @@ class Cumulants:
         self._family: families.Family | None = None
         self.domain, self.lattice = _interval(domain, "domain"), lattice
         self.support = _interval((-inf, inf) if support is None else support, "support")
+        if lattice and any(end != np.floor(end) for end in self.support):
+            raise ValueError(
+                "A lattice law takes whole numbers. Shift and scale X so that it does."
+            )
         if not self.domain[0] < 0 < self.domain[1]:
             raise ValueError(
                 "domain must have 0 strictly inside it. A law with a heavy tail, such as the "
@@ -166,10 +170,15 @@ class Cumulants:
         lower, upper = self.support
         inner = (lower < x) & (x < upper)
         tilt = np.where(inner, self.saddlepoint(np.where(inner, x, self.mean())), 0)
-        # At an end of a lattice the tilt is infinite, and I is minus the log of the atom there.
-        atom = self.lattice & ((x == lower) | (x == upper))
-        tilt = np.where(atom, np.where(x == lower, -FAR, FAR), tilt)
-        return np.where(inner | atom, np.maximum(tilt * x - self(tilt), 0), inf)[()]
+        rate = np.where(inner, np.maximum(tilt * x - self(tilt), 0), inf)
+        for end, tilts in [(lower, -OUTWARDS), (upper, OUTWARDS)]:
+            if self.lattice and np.isfinite(end) and (x == end).any():
+                # The supremum is a limit here: minus the log of the last atom. Approach it,
+                # passing over tilts at which an exponential inside ψ may have left a float's range.
+                psi = self._evaluate(0, tilts)
+                sound = np.isfinite(psi) & (np.abs(psi + 725) > 25)
+                rate[x == end] = np.max((tilts * end - psi)[sound])
+        return rate[()]
 
     def _reaches(self, x: Array) -> Any:
         means = self._ladder[1]
@@ -193,7 +202,7 @@ class Cumulants:
     @cached_property
     def _scale(self) -> float:
         """A tilt large enough to matter: roughly one over the standard deviation."""
-        tilts = 2.0 ** np.arange(-400, 400)
+        tilts = np.ldexp(1.0, np.arange(-400, 400))
         bend = np.nan_to_num([self._evaluate(0, t) for t in (tilts, -tilts)], nan=9).clip(
             -1e99, 1e99
         )

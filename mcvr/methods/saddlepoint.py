@@ -132,7 +132,7 @@ def _total_mass(law: Cumulants) -> float:
     kept = np.flatnonzero(rates < NEGLIGIBLE)
     rungs = slice(max(kept[0] - 1, 0), kept[-1] + 2)
     if law.lattice:
-        fine = np.linspace(*tilts[rungs][[0, -1]], 2000)
+        fine = np.linspace(tilts[rungs][0], tilts[rungs][-1], 2000)
         x = law.mean(fine)
         x = x[fine * x - law(fine) < 2 * NEGLIGIBLE]
         low, high = np.floor(x[0]) - 1, np.ceil(x[-1]) + 1
