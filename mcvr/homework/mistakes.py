@@ -10,6 +10,8 @@ ADVICE = {
     # Looked for without being declared.
     "constant": "Your function gives the same answer whatever `rng` it is handed. A Monte Carlo "
     "answer is computed from fresh draws, and changes with them.",
+    "all_zero": "Every run returned zero. If that is not a placeholder, your draws never land "
+    "where the integrand is anything else. Where do they need to go?",
     "fixed_seed": "Your function seems to seed a generator of its own, so every run repeats the "
     "same draws. Draw from the `rng` that it is given.",
     "global_rng": "Your function uses the global random state. Draw from `rng` instead: "

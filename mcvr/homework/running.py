@@ -220,6 +220,8 @@ def require_repeatable(attempt: Callable[[], np.ndarray], allow: bool | Collecti
 def require_variety(function: object, results: Sequence[Sequence[Any]]) -> None:
     """Stop if, case by case, different generators all gave the same result."""
     if all(np.array_equal(runs[0], other) for runs in results for other in runs[1:]):
+        if not any(np.any(runs[0]) for runs in results):
+            raise Stop("failed", "all_zero")
         names = set(getattr(getattr(function, "__code__", None), "co_names", ()))
         seeds = names & {"default_rng", "RandomState", "Generator", "Random", "seed"}
         raise Stop("failed", "fixed_seed" if seeds else "constant")

@@ -33,17 +33,17 @@ class Trial:
     @cached_property
     def actual(self) -> float:
         """The deviation of the estimate from run to run."""
-        return max(self._noise, float(self.estimates.std(ddof=1)))
+        return max(self.rounding, float(self.estimates.std(ddof=1)))
 
     @cached_property
     def claimed(self) -> float:
         """The root mean square of the standard errors returned."""
-        return max(self._noise, float(np.sqrt(np.mean(self.stderrs**2))))
+        return max(self.rounding, float(np.sqrt(np.mean(self.stderrs**2))))
 
     @property
     def mean_error(self) -> float:
         """The standard error of `mean`."""
-        return max(self._noise, self.actual / len(self.runs) ** 0.5)
+        return max(self.rounding, self.actual / len(self.runs) ** 0.5)
 
     @cached_property
     def df(self) -> float:
@@ -57,8 +57,8 @@ class Trial:
         return (len(self.runs) - 1) * 2 / max(1e-6, np.var((self.stderrs / self.claimed) ** 2))
 
     @property
-    def _noise(self) -> float:
-        # Differences this small are rounding, not sampling error.
+    def rounding(self) -> float:
+        """Differences this small are not sampling error."""
         return 1e-12 * abs(self.case.exact) or 1e-15
 
 
@@ -70,7 +70,17 @@ def bias_score(trials: Sequence[Trial]) -> float:
         t = max(abs(error) - trial.case.allowance, 0) / trial.mean_error
         tail = max(special.stdtr(len(trial.runs) - 1, -t), 1e-300)
         scores.append(-special.ndtri(tail) * np.sign(error))
-    return float(max(np.abs(scores).max(), abs(np.sum(scores)) / len(scores) ** 0.5))
+    together = abs(np.sum(scores)) / len(scores) ** 0.5
+    return float(max(*np.abs(scores), together, *map(_lopsided_score, trials)))
+
+
+def _lopsided_score(trial: Trial) -> float:
+    """A sign test, for estimates so wild that their spread hides any bias from the t test."""
+    errors = trial.estimates - trial.case.exact
+    margin = trial.case.allowance + trial.rounding
+    one_side = max(np.sum(errors > margin), np.sum(errors < -margin))
+    # Skewness can put more than half of an unbiased estimator's runs on one side, but not 3 in 4.
+    return float(-special.ndtri(special.bdtrc(one_side - 1, len(errors), 0.75)))
 
 
 def excess_score(ratios: Sequence[float], dfs: Sequence[float], side: int = 1) -> float:

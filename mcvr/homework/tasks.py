@@ -70,8 +70,12 @@ class Task:
         except Stop as stop:
             if stop.status != "failed":
                 return self._verdict(stop.status, mistake=stop.kind, message=stop.message)
-            criterion = _STOPPED_BY.get(str(stop.kind), "Randomness taken from rng")
-            return self._failed([Finding(criterion, False, stop.message)], str(stop.kind))
+            kind = str(stop.kind)
+            criterion = _STOPPED_BY.get(kind, "Randomness taken from rng")
+            verdict = self._failed([Finding(criterion, False, stop.message)], kind)
+            # Misusing a generator is a matter of NumPy, which the advice covers and no lesson does.
+            about_numpy = kind in ("global_rng", "fixed_seed", "unseeded")
+            return replace(verdict, reread="") if about_numpy else verdict
 
     def _judge(self, answer: Any, seed: int) -> Verdict:
         raise NotImplementedError
@@ -99,6 +103,7 @@ class Task:
 
 
 _STOPPED_BY = {
+    "all_zero": "Right on average",
     "integrand_unused": "Method as asked",
     "library_call": "Written yourself",
     "over_budget": "Budget kept",
