@@ -41,7 +41,7 @@ def over_the_threshold(
     a, n = tuning * b, 400
     if proposal == "shifted normal":
         x = a + rng.standard_normal(n)
-        values = (x > b) * np.exp(a * a / 2 - a * x)
+        values = np.where(x > b, np.exp(a * a / 2 - a * x), 0)
     else:
         x = b - np.log1p(-rng.random(n)) / a
         values = np.exp(a * (x - b) - x * x / 2) / (a * np.sqrt(2 * np.pi))
@@ -113,6 +113,6 @@ def aim_the_walk(
         error = values.std(ddof=1) / np.sqrt(n)
         results = f"hits: {hits:,} of {n:,}    estimate ÷ exact = {values.mean():.3g} ± {error:.2g}"
     right.set(xlim=(-0.01, 0.81), ylim=(-0.3, 10), xlabel="tilt, λ", ylabel="relative deviation")
-    right.set_yticks([0, 2, 4, 8], ["1", "100", "10⁴", "10⁸"])
+    right.set_yticks([0, 2, 4, 6, 8], ["1", "100", "10⁴", "10⁶", "10⁸"])
     right.legend(loc="upper center")
     return results
