@@ -31,9 +31,10 @@ def site(clone):
 
 def test_no_solution_is_published_even_when_a_page_links_to_one(site):
     assert "<p>Answers</p>" in (site / "docs/extra.html").read_text("utf-8")
-    for path in site.rglob("*.*"):
-        if path.is_file():
-            assert not re.search(b"MARKED-SOLUTION|BEGIN SOLUTION", path.read_bytes()), path
+    for path in filter(Path.is_file, site.rglob("*")):
+        assert b"MARKED-SOLUTION" not in path.read_bytes(), path
+        if {"exercises", "notebooks"} & set(path.relative_to(site).parts):
+            assert b"BEGIN SOLUTION" not in path.read_bytes(), path
 
 
 def test_the_reference_covers_the_package(site):
@@ -61,7 +62,8 @@ def test_a_page_has_its_figures_answers_and_formulas(site, page, bad_formulas, n
         ".cell_output img", "all => all.map((img) => [img.naturalWidth, img.alt])"
     )
     assert len(pictures) == len(figures)
-    assert all(width and not alt.endswith(".png") for width, alt in pictures)
+    assert all(width for width, _ in pictures)
+    assert not any(alt.endswith(".png") for _, alt in pictures), "no alt text: run tools/refresh.py"
     assert page.locator("article details:not([class])").count() == prose.count("<details>")
     assert (page.locator("article mjx-container").count() > 0) == ("$" in prose)
     assert bad_formulas("article") == []

@@ -96,7 +96,14 @@ function fit(page, content, smallest) {
 
 // How many of the pieces go on this page.
 function share(page, content) {
-  if (fit(page, content, SQUEEZE)) return content.length;
+  const fits = fit(page, content, SQUEEZE);
+  // An answer takes a slide of its own rather than be cut in two or crowd a figure.
+  const answer = content.findIndex((piece) => piece.matches(".summary"));
+  const question = content.slice(0, Math.max(answer, 0));
+  if (question.length && (!fits || question.some((piece) => piece.matches(".figure")))) {
+    return share(page, question);
+  }
+  if (fits) return content.length;
   const isFormula = (piece) => piece.children.length === 1 && !piece.firstChild.data?.trim()
     && piece.firstElementChild.matches("mjx-container[display]");
   const mayBreakAt = (n) => n === content.length || !(
