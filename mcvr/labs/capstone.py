@@ -45,7 +45,7 @@ def _widened(u: Array, widths: Array, subtract: bool) -> Array:
 @lab(
     "A slice of the conditioned integrand as its normals are widened, beside the errors it gives.",
     panels=2,
-    width=Slider("width of the normals", [1, 1.05, 1.1, 1.15, 1.2, 1.3, 1.5, 2], 1),
+    width=Slider("width of the normals", [1, 1.05, 1.1, 1.15, 1.2, 1.3, 1.5, 2], 1.15),
     count=Slider("components widened", [1, 2, 3, 5, 8, 11], 1),
     subtract=Switch("subtract the parabolas", start=True),
 )
@@ -91,7 +91,7 @@ def another_contract(
         "+ parabolas, wider": asian.flattened(u[:, :11]),
     }.items():
         scores[name] = 1 / np.mean(_errors(asian, values) ** 2)
-    draw_ladder(ax, scores, top=10)
+    draw_ladder(ax, scores)
     ax.set_position((0.21, 0.14, 0.765, 0.72))  # room for the names
     ax.set(xlim=(0, 10), xlabel=f"efficiency per evaluation, in sets of {POINTS} (log scale)")
     return f"price {asian.exact:.4f}    {np.mean(payoffs > 0):.1%} of paths pay"

@@ -30,7 +30,7 @@ _POWERS = {0: "1", 3: "thousand", 6: "million", 9: "billion"}
 
 def draw_ladder(ax: Axes, scores: Mapping[str, float], *, top: float = 10) -> None:
     """Draw a bar for each efficiency, from the bottom up, on a scale that ends at 10**top."""
-    lengths = np.log10(np.clip(list(scores.values()), 0.1, 10.0 ** (top - 1)))
+    lengths = np.log10(np.clip(list(scores.values()), 0.1, 1e12))
     for rung, (name, score) in enumerate(scores.items()):
         method = next((m for word, m in _METHODS.items() if word in name.lower()), "crude")
         ax.barh(rung, lengths[rung], 0.7, color=COLORS[method])
@@ -55,6 +55,8 @@ def ladder(scores: Mapping[str, float], per_second: Mapping[str, float] | None =
 def in_words(score: float) -> str:
     """Write an efficiency to two figures, as in 0.53, 1,200 or 250 million."""
     score = float(f"{score:.2g}")
+    if score >= 1e12:
+        return "10¹² or more"
     for power in (9, 6):
         if score >= 10**power:
             return f"{score / 10**power:g} {_POWERS[power]}"
