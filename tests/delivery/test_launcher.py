@@ -112,6 +112,7 @@ def test_ci_allows_no_skip(tmp_path, monkeypatch, source):
     (tmp_path / "test_skips.py").write_text(f"import pytest\n{source}")
     (tmp_path / "test_passes.py").write_text("def test_it(): pass")
     monkeypatch.setenv("PYTEST_DISABLE_PLUGIN_AUTOLOAD", "1")
+    monkeypatch.delenv("PYTEST_ADDOPTS", raising=False)
     for required in ("0", "1"):
         monkeypatch.setenv("MCVR_REQUIRE_ALL", required)
         command = [sys.executable, "-m", "pytest"]
