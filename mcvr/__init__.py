@@ -23,6 +23,7 @@ from mcvr.methods.cumulants import Cumulants
 from mcvr.methods.importance_sampling import importance, reweighted, weighted_mean
 from mcvr.methods.many_dimensions import latin_hypercube, sobol
 from mcvr.methods.moment_matching import matching_weights, moment_matching
+from mcvr.methods.paths import euler_paths, milstein_paths
 from mcvr.methods.quantiles import tail_quantile, weighted_quantile
 from mcvr.methods.rare_events import twisted
 from mcvr.methods.saddlepoint import saddlepoint_density, saddlepoint_tail
@@ -46,10 +47,12 @@ __all__ = [
     "difference",
     "differenced",
     "efficiency",
+    "euler_paths",
     "importance",
     "latin_hypercube",
     "matching_weights",
     "mean",
+    "milstein_paths",
     "mirrored",
     "moment_matching",
     "reweighted",
