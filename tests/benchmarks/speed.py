@@ -1,0 +1,124 @@
+"""Race mcvr against its peers, side by side in one run, and print the tables as Markdown.
+
+Usage: python -m tests.benchmarks.speed [--seeds N] [crude] [call] [asian]
+"""
+
+import argparse
+import time
+import warnings
+from functools import partial
+
+import numpy as np
+
+import mcvr
+from mcvr.problems import Call
+from mcvr.problems.asian import AsianCall
+from tests.benchmarks import peers
+
+CALL, ASIAN = Call(), AsianCall()
+
+
+def reshaped_call(v):
+    """The call after the substitution u = 1 - (1 - v)³, which flattens its spike."""
+    rest = 1 - v
+    return CALL(np.clip(1 - rest * rest * rest, 2**-53, 1 - 2**-53)) * (3 * rest * rest)
+
+
+def fine_strata(f, n, antithetic, seed):
+    """Two draws in each stratum: the fewest that give an error bar."""
+    return mcvr.stratified(
+        f, n, n // (4 if antithetic else 2), antithetic=antithetic, rng=seed
+    ).value
+
+
+def race(entrants, seeds):
+    """Return each entrant's results and median seconds. They take turns, to share any noise."""
+    results, seconds = ({name: [] for name in entrants} for _ in range(2))
+    for seed in range(seeds):
+        for name, entrant in entrants.items():
+            start = time.perf_counter()
+            results[name].append(entrant(seed))
+            seconds[name].append(time.perf_counter() - start)
+    return results, {name: np.median(times) for name, times in seconds.items()}
+
+
+def figure(ratio):
+    return f"{float(f'{ratio:.3g}'):,.12g}"
+
+
+def score(title, exact, entrants, seeds):
+    """Print squared error times seconds, as a multiple of the first entrant's."""
+    results, seconds = race(entrants, seeds)
+    errors = {name: np.sqrt(np.mean((np.array(r) - exact) ** 2)) for name, r in results.items()}
+    costs = {name: errors[name] ** 2 * seconds[name] for name in entrants}
+    ours = next(iter(costs.values()))
+    print(f"\n| {title} | RMS error | ms | Error² × time, relative |\n|---|--:|--:|--:|")
+    for name, cost in costs.items():
+        print(
+            f"| {name} | {errors[name]:.1e} | {1000 * seconds[name]:.0f} | {figure(cost / ours)} |"
+        )
+
+
+def crude(seeds):
+    n = 10**7
+    entrants = {
+        "mcvr, one worker": lambda seed: mcvr.crude(CALL, n, rng=seed),
+        "mcvr, two workers": lambda seed: mcvr.crude(CALL, n, rng=seed, workers=2),
+        "NumPy, the same integrand on one array": partial(peers.whole_array, CALL, n),
+        "NumPy, drawing normals directly": partial(peers.whole_array_of_normals, CALL, n),
+        "QuantLib": partial(peers.quantlib_call, CALL, n),
+    }
+    seconds = race(entrants, max(seeds // 4, 1))[1]
+    one, two = list(seconds.values())[:2]
+    print("\n| Crude call, 1e7 draws | ms | ÷ one worker | ÷ two workers |\n|---|--:|--:|--:|")
+    for name, taken in seconds.items():
+        print(f"| {name} | {1000 * taken:.0f} | {taken / one:.2f} | {taken / two:.2f} |")
+
+
+def call(seeds):
+    n, entrants = 2**20, {}
+    for form, f in {"reshaped": reshaped_call, "plain": CALL}.items():
+        entrants |= {
+            f"mcvr, 2^19 strata, {form}": partial(fine_strata, f, n, False),
+            f"mcvr, 2^18 antithetic strata, {form}": partial(fine_strata, f, n, True),
+            f"qmc_quad, 8 replicates, {form}": partial(peers.qmc_quad, f, n, 8),
+            f"qmc_quad, 2 replicates, {form}": partial(peers.qmc_quad, f, n, 2),
+            f"vegas, {form}": partial(peers.vegas_integral, f, n),
+            f"vegas, beta=0, {form}": partial(peers.vegas_integral, f, n, beta=0),
+        }
+    entrants["QuantLib, antithetic"] = partial(peers.quantlib_call, CALL, n, antithetic=True)
+    score("Call, 2^20 evaluations, with error bars", CALL.exact, entrants, seeds)
+
+
+def asian(seeds):
+    n = 2**17
+    for sets, title in {8: "eight replicates", 1: "one point set"}.items():
+
+        def ours(f, dim, seed, sets=sets):
+            return mcvr.sobol(f, n, replicates=sets, dim=dim, rng=seed).value
+
+        theirs = partial(peers.qmcpy_asian, ASIAN, n, sets)
+        entrants = {
+            "mcvr, reshaped": lambda seed, ours=ours: ours(AsianCall().flattened, 11, seed),
+            "mcvr, principal components": partial(ours, AsianCall(construction="pca"), 12),
+            "QMCPy, reshaped": partial(peers.qmcpy_integral, ASIAN.flattened, 11, n, sets),
+            "QMCPy, principal components": theirs,
+            "QMCPy, the same with a control": partial(theirs, control=True),
+            "QMCPy, lattice with a control": partial(
+                theirs, points=peers.qmcpy.Lattice, control=True
+            ),
+        }
+        if sets == 1:
+            entrants["QuantLib, Sobol, bridge, control"] = partial(peers.quantlib_asian, ASIAN, n)
+        score(f"Asian call, 2^17 evaluations, {title}", ASIAN.exact, entrants, seeds)
+
+
+if __name__ == "__main__":
+    races = {"crude": crude, "call": call, "asian": asian}
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("races", nargs="*", help="any of: " + ", ".join(races))
+    parser.add_argument("--seeds", type=int, default=40)
+    arguments = parser.parse_args()
+    warnings.simplefilter("ignore", mcvr.ReliabilityWarning)  # errors are measured, not claimed
+    for name in arguments.races or races:
+        races[name](arguments.seeds)
