@@ -66,7 +66,7 @@ def compare(
         exact = as_number(exact, "exact")
         rows[0].append("error / s.e.")
         for row, run in zip(rows[1:], estimates.values(), strict=True):
-            row.append(f"{(run.value - exact) / run.stderr:+.1f}" if run.stderr > 0 else "–")
+            row.append(f"{(run.value - exact) / run.stderr:+z.1f}" if run.stderr > 0 else "–")
     return Table(rows)
 
 
