@@ -1,0 +1,143 @@
+"""Have a notebook run in another process, again and again until no step hangs or kills it."""
+
+import contextlib
+import json
+import os
+import re
+import signal
+import subprocess
+import sys
+import tempfile
+import time
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from mcvr.grading.notebooks import Cell, defines, handout
+from mcvr.grading.records import verdict_from
+from mcvr.homework import ExerciseSet, Verdict
+from mcvr.homework.tasks import Task
+
+ATTEMPTS = 30
+STARTUP_SECONDS = 300
+_ENVIRONMENT = {
+    "MPLBACKEND": "Agg",
+    "PYTHONHASHSEED": "0",
+    "PYTHONUTF8": "1",
+    "PYTHONBREAKPOINT": "0",
+    "OMP_NUM_THREADS": "1",
+    "OPENBLAS_NUM_THREADS": "1",
+}
+
+Event = dict[str, Any]
+
+
+def mark(
+    cells: list[Cell], exercises: ExerciseSet, seed: int, timeout: float
+) -> tuple[list[Verdict], list[str]]:
+    """Return a verdict on each task, and a note on everything that went wrong."""
+    # The handout's imports come first, in case the student's were moved or deleted.
+    code = [(0, c.source) for c in handout(exercises.name) if c.id == "start-code"]
+    code += [(n, _python(c.source)) for n, c in enumerate(cells, 1) if c.kind == "code"]
+    fatal: list[Event] = []
+    for _ in range(ATTEMPTS):
+        skip = [event["step"] for event in fatal]
+        job = {"set": exercises.name, "cells": code, "seed": seed, "skip": skip}
+        events, ending = _attempt(job, timeout)
+        if not ending:
+            break
+        steps = [event for event in events if "step" in event]
+        if not steps:
+            raise OSError(f"the grading process {ending} before any student's code had run")
+        fatal.append(steps[-1] | {"error": ending})
+
+    troubles: dict[int, str] = {}
+    for event in events + fatal:
+        if "retry" in event:
+            troubles.pop(event["retry"], None)
+        elif "error" in event and event.get("cell"):
+            first_line = cells[event["cell"] - 1].source.strip().partition("\n")[0][:50]
+            note = f"Cell {event['cell']} (`{first_line}`) {event['error']}."
+            troubles.setdefault(event["cell"], note)
+    notes, verdicts = [troubles[number] for number in sorted(troubles)], []
+    for task in exercises.tasks:
+        found = {k: v for e in events + fatal if e.get("task") == task.id for k, v in e.items()}
+        verdict = _verdict(task, found)
+        causes = [note for n, note in troubles.items() if defines(cells[n - 1].source, task)]
+        if verdict.status == "unattempted" and causes:
+            verdict = replace(verdict, status="error", message=causes[0])
+        if verdict.status == "error":
+            notes.append(f"{task.id} could not be checked. {verdict.message}")
+        if found.get("seen", 0) > verdict.points:
+            notes.append(
+                f"{task.id} earns {found['seen']:.3g} with the notebook's seed, "
+                f"but {verdict.points:.3g} with the class's."
+            )
+        verdicts.append(verdict)
+    return verdicts, notes
+
+
+def _verdict(task: Task, found: Event) -> Verdict:
+    if task.manual:
+        return task.check(None)
+    if "verdict" in found:
+        return verdict_from(found["verdict"])
+    message = (
+        f"The check {found.get('error', 'was never reached: too many steps hung or crashed')}."
+    )
+    return Verdict(task.id, task.title, "error", 0, task.points, message=message)
+
+
+def _python(source: str) -> str:
+    """Translate IPython's syntax. The body of a cell that is only timed or silenced is kept."""
+    from IPython.core.inputtransformer2 import TransformerManager
+
+    source = re.sub(r"\A(\s*%%(time|capture|prun)\b.*)+", "", source)
+    try:
+        return TransformerManager().transform_cell(source)
+    except Exception:  # The worker reports what is wrong with the cell.
+        return source
+
+
+def _attempt(job: Event, timeout: float) -> tuple[list[Event], str]:
+    """Return the worker's log and, unless it finished, how it ended."""
+    with tempfile.TemporaryDirectory(prefix="mcvr-", ignore_cleanup_errors=True) as scratch:
+        orders, log, home = (Path(scratch, name) for name in ("job.json", "log", "home"))
+        orders.write_text(json.dumps(job), encoding="ascii")
+        log.touch()
+        home.mkdir()
+        process = subprocess.Popen(
+            [sys.executable, "-P", "-m", "mcvr.grading.worker", orders, log],
+            cwd=home,
+            env=os.environ | _ENVIRONMENT,
+            stdin=subprocess.DEVNULL,
+            stdout=subprocess.DEVNULL,
+            stderr=subprocess.DEVNULL,
+            start_new_session=True,
+        )
+        with log.open("rb") as lines:
+            try:
+                text, deadline = b"", time.monotonic() + STARTUP_SECONDS
+                while (running := process.poll() is None) and time.monotonic() < deadline:
+                    time.sleep(0.05)
+                    if news := lines.read():
+                        text, deadline = text + news, time.monotonic() + timeout
+            finally:
+                _stop(process)
+            text += lines.read()
+    events = []
+    for line in text.splitlines():
+        with contextlib.suppress(ValueError):  # The last line may have been cut off.
+            events.append(json.loads(line))
+    if {"done": True} in events:
+        return events, ""
+    late = f"was stopped after {timeout:g} seconds"
+    return events, late if running else "ended the Python process, or ran out of memory"
+
+
+def _stop(process: subprocess.Popen[bytes]) -> None:
+    if sys.platform != "win32":  # With whatever the student's code has started.
+        with contextlib.suppress(ProcessLookupError, PermissionError):
+            os.killpg(process.pid, signal.SIGKILL)
+    process.kill()
+    process.wait()
