@@ -42,6 +42,13 @@ def test_the_best_combination():
     assert min(np.divide(lost, COSTS)) > total / sum(COSTS)
 
 
+@pytest.mark.parametrize("decimals, score", [(2, 3860), (1, 380)])
+def test_the_score_of_rounded_weights(decimals, score):
+    c = np.round(WEIGHTS, decimals)
+    c /= c.sum()
+    assert CALL.variance / (c @ five_covariance() @ c) / sum(COSTS) == pytest.approx(score, abs=5)
+
+
 def test_what_the_lesson_says_of_subsets():
     subsets = [s for size in range(1, 6) for s in itertools.combinations(range(5), size)]
     assert len(max(subsets, key=efficiency)) == 5
