@@ -135,3 +135,23 @@ def ball_fits(ball: UnitBall, one: Array, both: Array) -> Figure:
         ax.set(xlim=(0, 2), xlabel="distance, D")
         ax.legend(loc="upper right")
     return fig
+
+
+def control_under_pairs(call: Call, alone: float, refitted: float) -> Figure:
+    """Show the call controlled by its stock beside its mirror, and the pair means of both."""
+    fig, (left, right) = figure(2)
+    u, color = np.linspace(0.002, 0.998, 499), CONTROL
+    payoff, stock_error = call(u), call.discount * call.stock(u) - call.spot
+    controlled = payoff - alone * stock_error
+    left.plot(u, controlled, color=color, label=f"controlled, β = {alone}")
+    left.plot(u, controlled[::-1], "--", color=COLORS["antithetic"], label="its mirror")
+    left.set(xlabel="u", ylabel="value", title="Little is left for pairs to cancel")
+
+    paired_error = (stock_error + stock_error[::-1]) / 2
+    right.plot(u, (payoff + payoff[::-1]) / 2 - call.exact, color=BLACK, label="call")
+    for beta, style in ((alone, ":"), (refitted, "-.")):
+        right.plot(u, beta * paired_error, style, color=color, label=f"{beta} × stock")
+    right.set(xlabel="u", ylabel="pair mean − true mean", title="Pairs need a larger coefficient")
+    for ax in (left, right):
+        ax.legend(loc="upper center")
+    return fig
