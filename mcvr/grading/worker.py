@@ -91,7 +91,8 @@ class Attempt:
                 self.report(task=task.id, error=_describe(error))
                 return
             self.report(task=task.id, verdict=asdict(verdict))
-            short = verdict.status in ("passed", "failed") and verdict.points < task.points
+            # Did the student's own check say otherwise?
+            short = verdict.status != "unattempted" and verdict.points < task.points
             if short and self.begin(f"{task.id} again"):
                 with contextlib.suppress(BaseException):
                     self.report(task=task.id, seen=task.check(answer).points)
