@@ -42,8 +42,15 @@ def conclude(sample: Sample, *, replicated: bool = False, spent: int = 0) -> Est
     fit = _fit(integrand, moments, weights)
 
     witness, group = sample.witness, sample.groups[sample.witness.group]
-    values = np.einsum("i,ids->ds", fit.combination, witness.values / unit[:, None, None])
-    doubts = reliability.shape_doubts(values, group.weights / group.draws, fit.variance)
+    first, rows = integrand.first_control, witness.values / unit[:, None, None]
+    values = np.einsum("i,ids->ds", fit.combination, rows)
+    skew, sharing = reliability.imbalance(values, group.weights / group.draws, fit.variance)
+    tails = [values]
+    if len(rows) > first:
+        # A good control shrinks the bulk and leaves the tail, which then only looks like a power
+        # law. Fitted controls cannot make a finite variance infinite, so look without them too.
+        tails.append(np.einsum("i,ids->ds", fit.combination[:first], rows[:first]))
+    doubts = reliability.shape_doubts(skew, sharing, *tails)
     draws = sum(m.count * len(w) for m, w in zip(moments, weights, strict=True))
 
     if not replicated:
@@ -64,13 +71,12 @@ def conclude(sample: Sample, *, replicated: bool = False, spent: int = 0) -> Est
         doubts += reliability.weight_doubts(ess) if integrand.self_normalized else []
     # Dividing by the mean weight also divides out the weights' unit.
     scale = float(unit[0] / unit[1] if integrand.self_normalized else unit[0])
-    first = integrand.first_control
     beta = -fit.combination[first:] / fit.combination[0] * unit[0] / unit[first:]
     return Estimate(
         fit.value * scale,
         math.sqrt(fit.variance) * scale,
         spent + sum(group.draws * group.cost for group in sample.groups),
-        fit.df,
+        fit.df if replicated else reliability.skewed_df(fit.df, skew),
         beta=beta if len(beta) else None,
         ess=ess,
         doubts=reliability.warn(doubts),

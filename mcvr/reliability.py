@@ -13,8 +13,9 @@ from scipy.special import fdtrc
 
 from mcvr.inputs import Array
 
-MAX_SKEW = 0.28  # of the estimate itself; k hits of a rare event give 1 / sqrt(k)
-MAX_TAIL_SHAPE = 0.5  # from here on, the variance is infinite
+MILD_SKEW, MAX_SKEW = 0.1, 0.33  # of the estimate itself; k hits of a rare event give 1 / sqrt(k)
+MAX_TAIL_SHAPE = 0.42  # the variance is infinite from 0.5 on; this allows for the fit's error
+MANY = 200  # when this many draws share the variance, no tail has taken it over
 FEW = 30  # draws, degrees of freedom or effective draws
 DRAWS_PER_COEFFICIENT = 100
 
@@ -23,6 +24,14 @@ NO_VARIATION = (
     "exact here, a rare event was missed: use importance sampling, or many more draws."
 )
 ONE_REPLICATE = "One point set gives no error bar. Use several replicates to get one."
+SLOW_TAIL = (
+    "The largest values fall off so slowly that the variance may be infinite. Remove the "
+    "singularity by a change of variables, or use a proposal with heavier tails."
+)
+WRONG_MEAN = (
+    "A control averaged much further from its stated mean than chance allows. "
+    "Check the means: a wrong one biases the estimate, and the error bar cannot show it."
+)
 
 
 class ReliabilityWarning(UserWarning):
@@ -39,22 +48,35 @@ def warn(doubts: list[str]) -> tuple[str, ...]:
     return tuple(doubts)
 
 
-def shape_doubts(values: Array, weights: Array, variance: float) -> list[str]:
-    """Judge one block, of shape (draws, strata), given the weight of a draw in each stratum."""
+def imbalance(values: Array, weights: Array, variance: float) -> tuple[float, float]:
+    """Return the skewness of the estimate, and how many draws of one block share its variance.
+
+    The block has shape (draws, strata), and `weights` holds the weight of a draw in each stratum.
+    """
     if variance == 0:
-        return []
+        return 0.0, math.inf
     errors = (values - values.mean(axis=0)) * (weights / math.sqrt(variance))
     squares = errors * errors
-    if squares.sum() < 1e-9:  # only rounding error is left
-        return []
-    # How many draws of this block share its variance.
-    sharing = squares.sum() ** 2 / np.sum(squares * squares)
-    if sharing < 200 and tail_shape(values.ravel()) > MAX_TAIL_SHAPE:
-        return [
-            "The largest values fall off so slowly that the variance may be infinite. Remove the "
-            "singularity by a change of variables, or use a proposal with heavier tails."
-        ]
-    if abs(np.sum(squares * errors)) / squares.sum() > MAX_SKEW:
+    total = squares.sum()
+    if total < 1e-9:  # only rounding error is left
+        return 0.0, math.inf
+    return float(abs(np.sum(squares * errors)) / total), float(total**2 / np.sum(squares * squares))
+
+
+def skewed_df(df: float, skew: float) -> float:
+    """Return the degrees of freedom that a skewed estimate deserves: k hits are worth k.
+
+    Skewness takes about skew² / 4 off the coverage of a 95% interval, and Student's t with
+    1 / skew² degrees of freedom gives about as much back. Past `MAX_SKEW` no t would do.
+    """
+    return min(df, min(skew, MAX_SKEW) ** -2) if skew > MILD_SKEW else df
+
+
+def shape_doubts(skew: float, sharing: float, *samples: Array) -> list[str]:
+    """Judge the `imbalance` of a block. Its tail is doubted if it is slow in all the `samples`."""
+    if sharing < MANY and all(tail_shape(values.ravel()) > MAX_TAIL_SHAPE for values in samples):
+        return [SLOW_TAIL]
+    if skew > MAX_SKEW:
         return [
             "A handful of draws carry most of the variance (few hits, or a few huge values), so "
             "the interval is probably too narrow. Use more draws, or importance sampling."
@@ -68,9 +90,11 @@ def tail_shape(values: Array) -> float:
     if size < FEW:
         return -math.inf
     distance = np.abs(values - np.median(values[:: max(len(values) // 2000, 1)]))
-    top = np.sort(np.partition(distance, -size - 1)[-size - 1 :])
-    # A true power law looks the same however far out we start, so both fits must agree.
-    return min(_pareto_shape(top), _pareto_shape(top[-max(size // 8, FEW) :]) + 0.2)
+    top = np.sort(distance)[-size - 1 :]
+    # A true power law looks the same however far out we start, so a fit to the far end must
+    # agree, to within its own larger error.
+    far = max(size // 8, FEW)
+    return min(_pareto_shape(top), _pareto_shape(top[-far:]) + 2 / math.sqrt(far))
 
 
 def _pareto_shape(top: Array) -> float:
@@ -86,7 +110,7 @@ def _pareto_shape(top: Array) -> float:
 def size_doubts(draws: int, strata: int, df: float, combination: Array) -> list[str]:
     """Judge whether enough independent draws stand behind the variance."""
     coefficients = int(np.count_nonzero(combination)) - 1
-    if draws < max(FEW, DRAWS_PER_COEFFICIENT * coefficients):
+    if draws < FEW + DRAWS_PER_COEFFICIENT * coefficients:
         return ["The sample is too small for its error bar to be more than a guess. Raise n."]
     if df < FEW and df < (draws - strata) / 4:
         return [
@@ -100,10 +124,7 @@ def control_doubts(surprise: float, rank: int, freedom: int, stuck: bool) -> lis
     """Judge Hotelling's T², which measures how far the controls fell from their stated means."""
     df = freedom - rank + 1
     if stuck or (rank and fdtrc(rank, df, surprise * df / (rank * freedom)) < 1e-6):
-        return [
-            "A control averaged much further from its stated mean than chance allows. "
-            "Check the means: a wrong one biases the estimate, and the error bar cannot show it."
-        ]
+        return [WRONG_MEAN]
     return []
 
 

@@ -100,7 +100,7 @@ def combine(samples: ArrayLike, *, costs: ArrayLike | None = None) -> Combinatio
 
     table = table[varied]
     run, weights[varied] = _regress(table)
-    doubts = [DISAGREEMENT if "stated mean" in doubt else doubt for doubt in run.doubts]
+    doubts = [DISAGREEMENT if doubt == reliability.WRONG_MEAN else doubt for doubt in run.doubts]
     if not varied.all():
         doubts.append(
             f"The columns at positions {np.flatnonzero(~varied).tolist()} did not vary and got no "

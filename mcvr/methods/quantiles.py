@@ -40,7 +40,8 @@ def tail_quantile(x: ArrayLike, p: float, weights: ArrayLike | None = None) -> E
 
     The weights are summed over the nearer tail only (the upper one if p is 0.5 or more) and are
     not normalised, so the erratic weights of the other tail never enter. The error bar comes
-    from inverting the 95% interval for the tail's probability.
+    from inverting the 95% interval for the tail's probability. The fewer draws that interval
+    spans, the fewer degrees of freedom it has.
 
     Parameters
     ----------
@@ -78,10 +79,15 @@ def tail_quantile(x: ArrayLike, p: float, weights: ArrayLike | None = None) -> E
     terms = np.where(np.arange(n) <= passing(1), w, 0)
     variance, z = float(terms.var(ddof=1)) / n, float(ndtri(0.975))
     reach = z * variance**0.5
-    width = float(abs(values[passing(1 + reach)] - values[passing(1 - reach)]))
-    doubts = reliability.shape_doubts(terms[:, None], np.array([1 / n]), variance)
+    outer, inner = passing(1 - reach), passing(1 + reach)
+    width = float(abs(values[inner] - values[outer]))
+    # The width is a sum of random gaps between draws, each worth about one degree of freedom.
+    df = float(max(inner - outer, 1))
+    skew, sharing = reliability.imbalance(terms[:, None], np.array([1 / n]), variance)
+    doubts = reliability.shape_doubts(skew, sharing, terms)
     if terms.sum() ** 2 / np.sum(terms**2) < reliability.FEW:
         doubts = ["Too few draws lie beyond the quantile. Use more, or aim a proposal at the tail."]
     elif width == 0:
         doubts = ["The draws near the quantile are tied, so its standard error says nothing."]
-    return Estimate(float(values[passing(1)]), width / (2 * z), n, doubts=reliability.warn(doubts))
+    quantile = float(values[passing(1)])
+    return Estimate(quantile, width / (2 * z), n, df, doubts=reliability.warn(doubts))
