@@ -109,6 +109,7 @@ def aim_at_the_quantile(
         tail_curve(left, totals[run], weights[run], color=PROPOSAL, linewidth=1, label=label)
     left.axhline(np.log10(1 - level), color=plots.COLORS["crude"], linestyle=":", label="1 - α")
     tail_axes(left, TOTAL)
+    left.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=3, columnspacing=0.8)
 
     means, reach = _reaches(level, self_normalize)
     grey = plots.COLORS["crude"]
