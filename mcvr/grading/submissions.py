@@ -66,6 +66,8 @@ def _open(path: Path, folder: Path) -> Submission:
         file.content = path.read_bytes()
         cells, metadata = notebooks.read(file.content)
         file.set, file.cells = notebooks.recognise(cells, metadata).name, cells
+        if any("\ufffd" in cell.source for cell in cells):
+            file.notes.append("Some letters could not be read. Have the notebook saved as UTF-8.")
     except (ValueError, OSError) as error:
         file.problem = getattr(error, "strerror", None) or str(error)
     return file

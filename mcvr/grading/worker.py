@@ -10,6 +10,8 @@ import json
 import linecache
 import os
 import sys
+import threading
+import time
 import types
 from dataclasses import asdict
 from pathlib import Path
@@ -128,7 +130,15 @@ def _describe(error: BaseException) -> str:
     return f"raised {type(error).__name__}: {error}"[:300].rstrip(":. ")
 
 
+def _follow(parent: int) -> None:
+    """End when the grader does, so that closing its terminal leaves no endless loop behind."""
+    while os.getppid() == parent:
+        time.sleep(1)
+    os._exit(1)
+
+
 if __name__ == "__main__":
+    threading.Thread(target=_follow, args=[os.getppid()], daemon=True).start()
     if sys.platform == "linux":
         import resource
 

@@ -84,6 +84,12 @@ def test_the_code_survives_any_encoding(encoding, filled):
     assert cells[answer] == cells_of(filled())[answer]
 
 
+def test_letters_lost_to_a_code_page_are_reported(tmp_path, filled, hand_in):
+    content = filled().put(PROOF, "Par symétrie.").encode("cp1252")
+    (found,), _ = submissions.find(hand_in(tmp_path, {"a.ipynb": content}))
+    assert found.set == SET and "saved as UTF-8" in found.notes[0]
+
+
 @pytest.mark.parametrize("content", [b"", b"[1]", b'{"cells": 3}', b"%PDF\xff", b"[" * 10**5])
 def test_a_file_that_is_no_notebook_is_explained(content):
     with pytest.raises(ValueError, match="The file is"):
