@@ -5,10 +5,12 @@ from collections.abc import Mapping
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from scipy import stats
 
 from mcvr.inputs import Array
 from mcvr.methods.brownian import CONSTRUCTIONS, brownian_matrix
 from mcvr.plots.figures import figure
+from mcvr.plots.shared import mark_exact
 from mcvr.plots.style import COLORS
 
 MARKERS = {"crude": "o", "latin": "s", "sobol": "^"}
@@ -79,4 +81,18 @@ def path_shapes(times: Array) -> Figure:
         ax.set(title=title, xlabel="time, t")
     axes[0].set(ylabel="added to the path by Z = 1")
     axes[0].legend(loc="upper left")
+    return fig
+
+
+def lopsided(errors: Array, misses: Array) -> Figure:
+    """Draw the errors of single replicates, and those of runs of 16 in their standard errors."""
+    fig, (left, right) = figure(2, height=2.9)
+    left.hist(1000 * errors, 40, color=COLORS["sobol"])
+    mark_exact(left, 0, vertical=True)
+    left.set(title="One replicate", xlabel="error, in thousandths", ylabel="replicates")
+    grid = np.linspace(-6, 6, 61)
+    right.hist(misses, grid.tolist(), density=True, color=COLORS["sobol"], label="actual")
+    right.plot(grid, stats.t.pdf(grid, 15), color=COLORS["exact"], label="Student's t")
+    right.set(title="A run of 16", xlabel="error / s.e.", ylabel="density over runs")
+    right.legend(loc="upper right")
     return fig
