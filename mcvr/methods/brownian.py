@@ -33,7 +33,7 @@ def brownian_paths(u: ArrayLike, times: ArrayLike, construction: str = "steps") 
     >>> brownian_paths([[0.9, 0.5]], [0.5, 1], "bridge").round(3)
     array([[0.641, 1.282]])
     """
-    t, points = _as_times(times), as_array(u, "u", ndim=None)
+    t, points = as_times(times), as_array(u, "u", ndim=None)
     if points.ndim == 1 and len(t) == 1:
         points = points[:, None]
     if points.ndim != 2 or points.shape[1] != len(t):
@@ -58,13 +58,14 @@ def brownian_matrix(times: ArrayLike, construction: str = "steps") -> Array:
     array([[0.5  , 0.866],
            [2.   , 0.   ]])
     """
-    t = _as_times(times)
+    t = as_times(times)
     if construction == "pca":
         return _components(tuple(t)).copy()
     return _build(np.eye(len(t)), t, construction).T
 
 
-def _as_times(times: ArrayLike) -> Array:
+def as_times(times: ArrayLike) -> Array:
+    """Check the times at which a path is wanted, and return them as an array."""
     t = as_array(times, "times")
     if (np.diff(t, prepend=0) <= 0).any():
         raise ValueError("times must be positive and increasing. Sort them, and leave out time 0.")

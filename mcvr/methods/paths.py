@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from mcvr.inputs import Array, as_array, as_number, as_reals
 from mcvr.integrand import Function
-from mcvr.methods.brownian import _as_times
+from mcvr.methods.brownian import as_times
 
 
 def euler_paths(
@@ -84,7 +84,7 @@ def _walk(
     times: ArrayLike,
     absorb: float | None,
 ) -> Array:
-    t, brownian = _as_times(times), as_array(w, "w", ndim=None)
+    t, brownian = as_times(times), as_array(w, "w", ndim=None)
     if brownian.shape[1:] != t.shape:
         raise ValueError(
             f"w needs a row for each path and a column for each time, shape (paths, {len(t)}); "
