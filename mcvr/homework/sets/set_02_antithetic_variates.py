@@ -1,0 +1,225 @@
+"""Checks for exercise set 02, antithetic variates."""
+
+from collections.abc import Callable
+
+import numpy as np
+from numpy.random import Generator
+from scipy import integrate, special
+
+from mcvr.homework.authoring import Case, Counted, Estimator, Mistake, Number, Proof
+from mcvr.homework.running import Run
+from mcvr.inputs import Array
+
+PAIR = "The variance of a pair"
+PARTS = "What the mirror cancels: odd and even parts"
+NORMALS = "Mirrored normals"
+MANY = "Many uniforms at once"
+AVERAGE_FIRST = "Why the pair must be averaged first"
+REPAIR = "When the mirror does harm, and a repair"
+
+
+def h(u: Array) -> Array:
+    """The integrand on which sets 02, 03 and 04 compare their methods."""
+    return np.expm1(u) / np.expm1(1)
+
+
+def variance(f: Callable) -> float:
+    """The variance of a smooth f at a uniform point."""
+    mean = integrate.fixed_quad(f, 0, 1, n=20)[0]
+    return float(integrate.fixed_quad(lambda u: (f(u) - mean) ** 2, 0, 1, n=20)[0])
+
+
+def cube_cases(rng: Generator) -> list[Case]:
+    def case(slopes: Array) -> Case:
+        first, second = (np.prod(special.exprel(k * slopes)) for k in (1, 2))
+        f = Counted(lambda u: np.exp(u @ slopes), dim=len(slopes))
+        return Case(first, {"f": f, "dim": len(slopes)}, variance=second - first**2)
+
+    return [case(rng.uniform(0.4, 0.7, dim) * (-1) ** np.arange(dim)) for dim in (2, 3, 5)]
+
+
+def pairs_counted_twice(run: Run) -> bool:
+    """Whether the deviation of the pair means was divided by the root of the whole budget."""
+    # Sorting by any one coordinate puts partners at equal distances from the two ends.
+    y = run.values()[np.argsort(run.points().reshape(len(run.values()), -1)[:, 0])]
+    return bool(np.isclose(run.stderr, np.std((y + y[::-1]) / 2) / np.sqrt(len(y)), 0.02, 0))
+
+
+def pooled(run: Run) -> bool:
+    """Whether the error bar is that of all the values, as if they were independent."""
+    return bool(np.isclose(run.stderr, run.values().std() / np.sqrt(run.cost), 0.02, 0))
+
+
+def plain_average(run: Run) -> bool:
+    return bool(np.isclose(run.estimate, run.values().mean(), 1e-9, 0))
+
+
+def only_error_is_crude(run: Run) -> bool:
+    """Whether the error bar is that of crude Monte Carlo although the estimate is not."""
+    return pooled(run) and not plain_average(run)
+
+
+def reflected_and_pooled(run: Run) -> bool:
+    return pooled(run) and bool(np.isclose(run.points().mean(), run.case["mean"]))
+
+
+def gain(cost: int = 2, divisor: int = 2) -> list[float]:
+    single, pair = variance(h), variance(lambda u: (h(u) + h(1 - u)) / divisor)
+    return [single, pair, single / (cost * pair)]
+
+
+def budgets(cost: int = 2, z: float = 1.96) -> Array:
+    single, pair, _ = gain()
+    return (z / 5e-5) ** 2 * np.array([single, cost * pair])
+
+
+def normal_cases(rng: Generator) -> list[Case]:
+    def case(mean: float, deviation: float) -> Case:
+        a = 0.25 / deviation
+        exact = np.exp(a * mean + 0.25**2 / 2)
+        args = {"g": Counted(lambda x: np.exp(a * x)), "mean": mean, "deviation": deviation}
+        return Case(exact, args, variance=exact**2 * np.expm1(0.25**2), facts={"a": a})
+
+    return [case(*rng.uniform([2, 1.5], [3, 2])), case(*rng.uniform([-1, 0.3], [-0.6, 0.5]))]
+
+
+def mean_with_partner(case: Case, centre: float) -> float:
+    """The mean of the estimate when the partners are centred here, instead of on the mean."""
+    return case.exact * (1 + np.exp(case["a"] * (centre - case["mean"]))) / 2
+
+
+def peak_cases(rng: Generator) -> list[Case]:
+    def case(summit: float, reach: float) -> Case:
+        sides = np.array([summit, 1 - summit])
+        heights = special.exprel(-sides / reach)
+        exact, square = sides @ heights, sides @ special.exprel(-2 * sides / reach)
+        f = Counted(lambda u: np.exp(-np.abs(u - summit) / reach))
+        facts = {"heights": heights}
+        return Case(exact, {"f": f, "summit": summit}, variance=square - exact**2, facts=facts)
+
+    return [case(rng.uniform(low, low + 0.04), rng.uniform(0.42, 0.5)) for low in (0.3, 0.66)]
+
+
+ERROR_OVER_BUDGET = Mistake(
+    "pairs_counted_twice",
+    AVERAGE_FIRST,
+    seen=pairs_counted_twice,
+    decisive=True,
+    advice="You average each pair first, as you should, but your error bar is about 30% too "
+    "short. How many pair means are there?",
+)
+
+TASKS = [
+    Estimator(
+        "02.mirror_pairs",
+        "Pairs in any dimension",
+        points=3,
+        section=MANY,
+        cases=cube_cases,
+        n=501,
+        efficiency=3,
+        mistakes=[
+            Mistake("halves_independent", AVERAGE_FIRST),
+            Mistake("cost_per_pair", PAIR),
+            Mistake(
+                "not_mirrored",
+                MANY,
+                advice="The points that you evaluate do not come in mirrored pairs. Is each "
+                "partner made from the same draw, and is every one of its coordinates mirrored?",
+            ),
+            ERROR_OVER_BUDGET,
+            Mistake(
+                "pair_not_halved",
+                PAIR,
+                mean=lambda case: 2 * case.exact,
+                advice="Your estimate is twice too large. What is the mean of one pair's total?",
+            ),
+        ],
+    ),
+    Number(
+        "02.gain",
+        "What the mirror gains",
+        points=2,
+        section=PAIR,
+        value=gain,
+        mistakes=[
+            Mistake("cost_per_pair", PAIR, like=lambda: gain(cost=1)),
+            Mistake(
+                "pair_not_halved",
+                PAIR,
+                like=lambda: gain(divisor=1),
+                advice="Your second number is the variance of a pair's total. What does halving "
+                "a variable do to its variance?",
+            ),
+        ],
+    ),
+    Number(
+        "02.four_decimals",
+        "The price of four decimals",
+        points=2,
+        section=PAIR,
+        value=budgets,
+        mistakes=[
+            Mistake("cost_per_pair", PAIR, like=lambda: budgets(cost=1)),
+            Mistake(
+                "one_standard_error",
+                "How many draws are enough?",
+                lesson="01",
+                like=lambda: budgets(z=1),
+                advice="These budgets make the standard error equal to the tolerance. How often "
+                "does an estimate land within one standard error of the truth?",
+            ),
+        ],
+    ),
+    Proof("02.perfect_pairs", "When one pair is enough", points=3, section=PARTS),
+    Proof("02.reflection", "Mirrors without the inverse transform", points=3, section=NORMALS),
+    Estimator(
+        "02.normal_pairs",
+        "Pairs of normals with any mean",
+        points=2,
+        section=NORMALS,
+        cases=normal_cases,
+        efficiency=8,
+        mistakes=[
+            Mistake("halves_independent", AVERAGE_FIRST, seen=reflected_and_pooled),
+            Mistake("cost_per_pair", PAIR),
+            ERROR_OVER_BUDGET,
+            *(
+                Mistake(
+                    "wrong_centre",
+                    NORMALS,
+                    mean=mean,
+                    advice="Half of your points do not have the distribution of X. What is the "
+                    "mean of the partners, and about which point should they be reflected?",
+                )
+                for mean in (
+                    lambda case: mean_with_partner(case, -case["mean"]),
+                    lambda case: mean_with_partner(case, 1 - case["mean"]),
+                    lambda case: mean_with_partner(case, 0),
+                )
+            ),
+        ],
+    ),
+    Estimator(
+        "02.two_slopes",
+        "Challenge: a lopsided peak",
+        points=3,
+        section=REPAIR,
+        cases=peak_cases,
+        n=960,
+        runs=64,
+        levels=(8, 500, 10_000),
+        slack=1.2,
+        mistakes=[
+            Mistake(
+                "strata_unweighted",
+                REPAIR,
+                mean=lambda case: case["heights"].mean(),
+                advice="The two slopes count equally in your average, although one is wider. "
+                "How do you get an area from a mean height?",
+            ),
+            Mistake("halves_independent", AVERAGE_FIRST, seen=only_error_is_crude),
+            Mistake("cost_per_pair", PAIR),
+        ],
+    ),
+]
