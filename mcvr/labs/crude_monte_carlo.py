@@ -59,5 +59,7 @@ def hundred_intervals(
     # Dividing by the price lets one pair of axes serve every strike.
     covered = plots.intervals(ax, payoffs.mean(axis=0) / call.exact, reaches / call.exact, 1)
     ax.set(ylim=(-0.25, 2.5), ylabel="estimate ÷ exact price")
+    # At a high strike the intervals fill the axes, so the legend goes above them.
+    ax.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=3, borderaxespad=0)
     paying = n * (1 - call.threshold)
     return f"{covered} of 100 intervals cover    paying draws expected in a run: {paying:,.1f}"

@@ -62,7 +62,7 @@ def envelope(
     counts, edges = np.histogram(x[kept], np.linspace(-4, 4, 25))
     density = counts / (kept.sum() * (edges[1] - edges[0]))
     right.stairs(density, edges, fill=True, color=blue, alpha=0.3, label="kept")
-    right.plot(grid, delivered, color=blue, label="their law")
+    right.plot(grid, delivered, color=blue, label="their density")
     right.plot(grid, bell, "--", color=black, linewidth=1.2, label="p")
     right.set(xlim=(-4, 4), ylim=(0, 0.85), xlabel="x", ylabel="density")
     right.legend(loc="upper right")

@@ -64,7 +64,7 @@ def test_a_quadratic_period_is_the_order_of_two(built, seed):
 @pytest.mark.parametrize("n", [4, 5, 6, 7, 8])
 def test_the_moments_of_runs_and_of_upward_steps(built, n):
     orders = np.array(list(itertools.permutations(range(n))))
-    runs = built.count_runs(orders)
+    runs = np.array([built.count_runs(order) for order in orders])
     assert (runs.mean(), runs.var()) == pytest.approx(((2 * n - 1) / 3, (16 * n - 29) / 90))
     assert (np.diff(orders) > 0).sum(axis=1).var() == pytest.approx((n + 1) / 12)
 
