@@ -22,6 +22,10 @@ MAX_DIM = 10_000
 MAX_EVALUATIONS = 10**12
 BLOCKS_PER_REMOTE_JOB = 16  # one block is too little work to be worth a trip over a network
 
+# Once one large array has been freed, Linux's allocator keeps a block's memory for the next block
+# instead of handing it back to the system each time, which would cost a quarter of the run.
+np.empty(32 * BLOCK)
+
 PointSet: TypeAlias = Callable[[np.random.Generator, int, int], Array]
 
 
