@@ -164,7 +164,7 @@ def team_cases(rng: Generator) -> list[Case]:
 
 def root_cases(rng: Generator) -> list[Case]:
     def case() -> Case:
-        power, growth = rng.uniform([0.3, 0.5], [0.7, 1])
+        power, growth = rng.uniform([0.3, 0.45], [0.7, 0.55])
 
         def moment(k: int) -> float:
             return special.hyp1f1(k * power + 1, k * power + 2, k * growth) / (k * power + 1)
@@ -334,7 +334,7 @@ TASKS = [
         cases=root_cases,
         n=12_000,
         runs=48,
-        levels=(100, 5_000, 1_000_000),
+        levels=(100, 2_500, 1_000_000),
         slack=1.25,
         mistakes=[
             Mistake(
