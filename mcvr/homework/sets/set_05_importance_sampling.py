@@ -155,6 +155,14 @@ def crash_cases(rng: Generator) -> list[Case]:
     return [case(19.0), case(rng.uniform(19, 21))]
 
 
+def weighted_by_one_day(loss: Callable, b: float, n: int, rng: Generator) -> tuple[float, float]:
+    returns = rng.standard_t(3, (n, DAYS))
+    t = returns[:, 0].copy()
+    returns[:, 0] = b * (t / 4 - 0.8)
+    weights = b / 4 * ((3 + t**2) / (3 + returns[:, 0] ** 2)) ** 2
+    return summary(weights * (loss(returns) > b))
+
+
 def counts_the_hits(run: Run) -> bool:
     return bool(np.isclose(run.estimate, np.mean(run.values() > run.case["b"])))
 
@@ -315,8 +323,8 @@ TASKS = [
             Mistake(
                 "one_day_only",
                 MIXTURE,
-                mean=lambda case: case.exact / DAYS,
-                advice="You find about a fifth of the probability. Any of the five days can be "
+                like=weighted_by_one_day,
+                advice="Most runs find about a fifth of the probability. Any of the five days can be "
                 "the bad one. Can it be in your draws, and is each week weighted by the density "
                 "of the whole mixture?",
             ),

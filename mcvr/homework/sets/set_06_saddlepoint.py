@@ -101,7 +101,7 @@ def loans(
     """Tilted sampling with the weight raised to a power, and without psi if `area` is 0."""
     tilt, tilted, psi = loan_tilt(chances, sizes, x)
     loss = (rng.random((n, len(sizes))) < tilted) @ sizes
-    return summary((loss > x) * np.exp(power * (area * psi - tilt * loss)))
+    return summary(np.where(loss > x, np.exp(power * (area * psi - tilt * loss)), 0))
 
 
 def at_least(chances: Array, k: int, offset: float = -0.5, lattice: bool = True) -> float:

@@ -155,5 +155,6 @@ WRONG = {
         ("weights_unused", partial(crash, power=0)),
         ("ratio_inverted", partial(crash, power=-1)),
         ("one_day_only", partial(crash, whole_mixture=False)),
+        ("one_day_only", partial(crash, days=1, whole_mixture=False)),
     ],
 }
