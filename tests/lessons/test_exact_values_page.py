@@ -1,5 +1,6 @@
 """Every value in docs/exact-values.md is its recomputed value, rounded as the page prints it."""
 
+import re
 import runpy
 from decimal import Decimal
 from functools import cache
@@ -55,7 +56,7 @@ def printed_values(text):
 
 
 def rounds_to(values, printed):
-    numbers = [Decimal(n.replace(",", "").replace("−", "-")) for n in printed.split(", ")]
+    numbers = [Decimal(n.replace(",", "").replace("−", "-")) for n in re.split("[,;] ", printed)]
     return all(
         abs(value - float(number)) <= 0.5 * 10.0 ** number.as_tuple().exponent
         for value, number in zip(np.atleast_1d(values), numbers, strict=True)
