@@ -324,7 +324,7 @@ TASKS = [
                 "one_day_only",
                 MIXTURE,
                 like=weighted_by_one_day,
-                advice="Most runs find about a fifth of the probability. Any of the five days can be "
+                advice="Most runs find about a fifth of the probability. Any day can be "
                 "the bad one. Can it be in your draws, and is each week weighted by the density "
                 "of the whole mixture?",
             ),
