@@ -1,4 +1,7 @@
-"""With MCVR_REQUIRE_ALL=1 a skipped test fails, so that a missing tool cannot hide in CI."""
+"""Rules for the whole test run.
+
+With MCVR_REQUIRE_ALL=1 a skipped test fails, so that a missing tool cannot hide in CI.
+"""
 
 import os
 
@@ -21,3 +24,13 @@ def pytest_runtest_makereport():
 @pytest.hookimpl(wrapper=True, tryfirst=True)
 def pytest_make_collect_report():
     return forbid_skip((yield))
+
+
+def pytest_configure(config):
+    """Set up the kernels that tests start, which do not share this process's settings."""
+    os.environ["TQDM_DISABLE"] = (
+        "1"  # whether a run is long enough for a bar depends on the machine
+    )
+    sources = (config.rootpath / "mcvr").rglob("*.py")
+    modules = [".".join(p.relative_to(config.rootpath).with_suffix("").parts) for p in sources]
+    os.environ["PYTHONWARNINGS"] = ",".join(f"error::DeprecationWarning:{m}" for m in modules)
