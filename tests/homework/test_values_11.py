@@ -37,4 +37,5 @@ def test_put_moments_and_the_practice_payoff():
 
     mean, square = moment(1), moment(2)
     assert [checks.put_moment(k, 1, deviation) for k in (1, 2)] == pytest.approx([mean, square])
-    assert [mean, square - mean**2] == pytest.approx([0.0879, 0.0148], abs=5e-5)
+    assert mean == pytest.approx(0.087852, abs=5e-7)
+    assert square - mean**2 == pytest.approx(0.0148, abs=5e-5)
