@@ -74,7 +74,7 @@ def efficiencies(strike: float) -> list[float]:
     "Payoffs and their conditional means against the total variance, beside the efficiency of "
     "conditioning against that variance's spread.",
     panels=2,
-    spread=Slider("spread of v", SPREADS, 0.63),
+    spread=Slider("relative spread", SPREADS, 0.63),
     strike=Slider("strike, K", [9, 10, 11, 12], 10),
 )
 def spread_of_the_variance(
@@ -93,7 +93,7 @@ def spread_of_the_variance(
     gain = gains[SPREADS.index(spread)]
     right.plot(SPREADS, np.log10(gains), color=plots.COLORS["integrand"], linewidth=1.2)
     right.plot(spread, np.log10(gain), "o", color=color, markersize=9)
-    right.set(xlim=(0, 1.6), ylim=(0, 4), xlabel="spread of v", ylabel="efficiency")
+    right.set(xlim=(0, 1.6), ylim=(0, 4), xlabel="relative spread of v", ylabel="efficiency")
     right.set_xticks([0, 0.5, 1, 1.5])
     right.set_yticks(range(5), ["1", "10", "100", "1,000", "10,000"])
     return (
