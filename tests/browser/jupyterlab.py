@@ -132,3 +132,10 @@ def count_redraws(page):
             }).observe(image, {attributeFilter: ['src']}));
         }"""
     )
+
+
+def photograph(page, part, name):
+    """Save the screen with this part in view, if MCVR_SCREENSHOTS names a folder."""
+    if folder := os.environ.get("MCVR_SCREENSHOTS"):
+        part.evaluate("element => element.scrollIntoView({block: 'center'})")
+        page.screenshot(path=Path(folder) / f"{name}.png")

@@ -1,7 +1,11 @@
 """The lessons as a reader meets them: in JupyterLab, in Chromium, at 1280 by 720."""
 
+import io
+import re
+
 import nbformat
 import pytest
+from PIL import Image
 
 from mcvr.problems import Call
 from tests.browser import jupyterlab as lab
@@ -55,6 +59,7 @@ def test_every_lab_answers_the_keyboard_once_and_alone(opened, lesson):
             lab.wait_until_idle(page)
             assert page.evaluate("redraws") == [0] * k + [1] * (count - k)
             assert box.locator("img").screenshot() != before
+            lab.photograph(page, box, f"{lesson}-{k}")
             assert (
                 box.bounding_box()["height"]
                 <= page.locator(".jp-Notebook").bounding_box()["height"]
@@ -83,3 +88,45 @@ def test_the_button_works_from_the_keyboard_and_a_burst_of_moves_leaves_no_queue
         box.get_by_text(f"in a run: {paying:.1f}").wait_for(state="attached")
         lab.wait_until_idle(page)
         assert page.evaluate("redraws.at(-1)") <= 1 + 2  # the first move, and the last
+
+
+PUT = """def put_price(spot, strike, rate, volatility, maturity, n, rng):
+    shocks = volatility * np.sqrt(maturity) * rng.standard_normal(n)
+    stock = spot * np.exp((rate - volatility**2 / 2) * maturity + shocks)
+    values = {discount} * np.maximum(strike - stock, 0)
+    return values.mean(), values.std(ddof=1) / np.sqrt(n)"""
+
+
+def test_homework_filled_in_wrongly_and_then_rightly(opened):
+    with opened("exercises/01_crude_monte_carlo.ipynb") as page:
+        answer = page.locator(".jp-CodeCell", has_text="def put_price").locator(".cm-content")
+        feedback = page.locator(".jp-CodeCell", has_text='check("01.put_price"').locator(
+            ".jp-OutputArea"
+        )
+        lab.run_all(page)
+        assert "Not attempted" in feedback.inner_text()
+        for discount, expected in [("1", "worth today?"), ("np.exp(-rate * maturity)", "Passed")]:
+            answer.click()
+            page.keyboard.press("ControlOrMeta+a")
+            page.keyboard.insert_text(PUT.format(discount=discount))
+            lab.run_all(page)
+            assert expected in feedback.inner_text()
+            lab.photograph(page, feedback, f"homework-{expected.split()[0]}")
+        assert page.locator(ERRORS).all_inner_texts() == []
+
+
+def test_a_lab_keeps_its_white_page_in_the_dark_theme(opened):
+    with opened("notebooks/00_start_here.ipynb") as page:
+        lab.run_all(page, labs=1)
+        lab.command(page, "apputils:change-theme", theme="JupyterLab Dark")
+        try:
+            page.wait_for_selector("body[data-jp-theme-light=false]", state="attached")
+            page.wait_for_selector("#jupyterlab-splash", state="detached")
+            box = page.locator(".mcvr-lab")
+            picture = Image.open(io.BytesIO(box.locator("img").screenshot())).convert("L")
+            assert picture.getpixel((5, picture.height - 5)) == 255
+            label = box.locator("label").first.evaluate("e => getComputedStyle(e).color")
+            assert min(map(int, re.findall(r"\d+", label)[:3])) > 200
+            lab.photograph(page, box, "dark")
+        finally:
+            lab.command(page, "apputils:change-theme", theme="JupyterLab Light")
