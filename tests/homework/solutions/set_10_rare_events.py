@@ -42,12 +42,13 @@ def best_sum_by_search(b):
     return [sum(sizes[0:stop:2]) - sum(sizes[1:stop:2]), sizes[stop]]
 
 
-def ruin(premium, b, n, rng, sign=1, claims_only=False):
+def ruin(premium, b, n, rng, sign=1, claims_only=False, overshoot=True):
     tilt = optimize.brentq(lambda t: np.exp(-premium * t) - (1 - t), 1e-3, 1)
     walks, years = np.zeros(n), np.zeros(n)
     while (solvent := walks <= b).any():
         walks[solvent] += rng.exponential(1 / (1 - tilt), solvent.sum()) - premium
         years += solvent
+    walks = walks if overshoot else np.full(n, b)
     return summary(np.exp(-sign * tilt * (walks + claims_only * premium * years)))
 
 
@@ -132,6 +133,9 @@ WRONG = {
         ("variance_not_tilted", [0.292, 7.24e-11, 7.61e-12]),
     ],
     "10.ruin": [
+        ("ratio_missing", partial(ruin, sign=0)),
+        ("overshoot_ignored", partial(ruin, overshoot=False)),
+        ("constant", lambda premium, b, n, rng: (1e-5, 1e-7)),
         ("ratio_inverted", partial(ruin, sign=-1)),
         ("weight_too_late", partial(ruin, claims_only=True)),
     ],
