@@ -50,13 +50,14 @@ def run_jobs(work: Callable[[Any], Any], jobs: Iterator[Any], workers: Workers) 
 def progress(total: int) -> Iterator[Callable[[int], None]]:
     """Give a function that counts evaluations, and shows a bar once the run proves long."""
     start, done, bar = time.monotonic(), 0, None
+    wanted = not os.environ.get("TQDM_DISABLE")  # tqdm's notebook bar overlooks its own switch
 
     def advance(evaluations: int) -> None:
         nonlocal done, bar
         done += evaluations
         if bar is not None:
             bar.update(evaluations)
-        elif done < total and time.monotonic() - start > QUIET_SECONDS:
+        elif wanted and done < total and time.monotonic() - start > QUIET_SECONDS:
             from tqdm.auto import tqdm  # late, because in a notebook it loads ipywidgets
 
             options = {"unit": " evaluations", "unit_scale": True, "leave": False}

@@ -95,6 +95,11 @@ def test_progress_in_a_notebook_is_a_widget(monkeypatch):
     assert "application/vnd.jupyter.widget-view+json" in run_cells(BAR.format(0))[0].data
 
 
+def test_progress_in_a_notebook_can_be_turned_off(monkeypatch):
+    monkeypatch.setenv("TQDM_DISABLE", "1")
+    assert run_cells(BAR.format(0)) == []
+
+
 def test_a_function_defined_in_a_notebook_runs_on_a_dask_cluster():
     pytest.importorskip("distributed", reason="Dask is not installed (the cluster extra)")
     outputs = run_cells(
