@@ -13,6 +13,7 @@ import sys
 from pathlib import Path
 
 from mcvr.commands import course_folder, student_notebooks
+from mcvr.files import write
 
 # The hash of each notebook as it was handed out: a file that still has it holds no student work.
 MANIFEST = ".mcvr-manifest.json"
@@ -54,14 +55,14 @@ def lay_out(course: Path, folder: Path) -> dict[str, str]:
         if found == latest:
             outcomes[name] = "current"
         elif found is None or found == handed_out.get(name):
-            _write(target, content)
+            write(target, content)
             outcomes[name] = "added" if found is None else "updated"
         else:
             newer = "; the course has a newer version" if handed_out.get(name) != latest else ""
             outcomes[name] = f"kept with your changes{newer}"
             continue
         handed_out[name] = latest
-    _write(folder / MANIFEST, json.dumps(handed_out, indent=1).encode())
+    write(folder / MANIFEST, json.dumps(handed_out, indent=1))
     return outcomes
 
 
@@ -76,14 +77,6 @@ def _read_manifest(path: Path) -> dict[str, str]:
         return dict(json.loads(path.read_bytes()))
     except (FileNotFoundError, ValueError, TypeError):
         return {}
-
-
-def _write(path: Path, content: bytes) -> None:
-    """Write all or nothing: half a notebook would pass for the student's work next time."""
-    path.parent.mkdir(parents=True, exist_ok=True)
-    partial = path.with_name(f".{path.name}.partial")
-    partial.write_bytes(content)
-    partial.replace(path)
 
 
 def _open_jupyterlab(folder: Path) -> int:

@@ -6,8 +6,9 @@ from importlib.metadata import version
 from pathlib import Path
 
 from mcvr import homework
+from mcvr.files import write
 from mcvr.grading import gradebook, marking, reports, submissions, work
-from mcvr.grading.records import Output, Record, write
+from mcvr.grading.records import Output, Record
 
 
 def grade(

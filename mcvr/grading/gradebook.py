@@ -10,9 +10,10 @@ from pathlib import Path
 from typing import Any
 
 from mcvr import homework
+from mcvr.files import write
 from mcvr.grading import review
 from mcvr.grading.notebooks import handout_path, read
-from mcvr.grading.records import Record, write
+from mcvr.grading.records import Record
 from mcvr.homework import Verdict
 
 COURSE_ID = "mcvr"

@@ -7,6 +7,7 @@ from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import Any
 
+from mcvr.files import write
 from mcvr.grading.names import new_id
 from mcvr.grading.notebooks import Cell
 from mcvr.homework.feedback import Finding, Verdict
@@ -43,14 +44,6 @@ def verdict_from(stored: dict[str, Any]) -> Verdict:
     findings = tuple(Finding(**finding) for finding in stored["findings"])
     message = stored["message"].encode(errors="replace").decode()
     return replace(Verdict(**stored), findings=findings, message=message)
-
-
-def write(path: Path, content: str | bytes) -> None:
-    """Replace a file in one step, so that an interrupted run leaves the old one whole."""
-    path.parent.mkdir(parents=True, exist_ok=True)
-    draft = path.with_name(f".{path.name}.partial")
-    draft.write_bytes(content.encode(errors="replace") if isinstance(content, str) else content)
-    draft.replace(path)
 
 
 class Output:
