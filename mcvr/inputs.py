@@ -59,6 +59,24 @@ def as_array(values: Any, name: str, *, ndim: int | None = 1) -> Array:
     return array
 
 
+def as_points(u: Any, dim: int) -> Array:
+    """Return points of `dim` coordinates, one to a row."""
+    points = as_array(u, "u", ndim=None)
+    if points.shape[1:] != (dim,):
+        raise ValueError(
+            f"u must have shape (points, {dim}); got {points.shape}. Give the sampler dim={dim}."
+        )
+    return points
+
+
+def as_uniforms(u: Any, dim: int) -> Array:
+    """Return points whose coordinates are all safe to pass to an inverse CDF."""
+    points = as_points(u, dim)
+    if points.min() <= 0 or points.max() >= 1:
+        raise ValueError("u must hold uniforms strictly between 0 and 1. Are these normals?")
+    return points
+
+
 def as_generator(rng: Seed) -> np.random.Generator:
     """Return the Generator given, or a new one made from a seed."""
     try:

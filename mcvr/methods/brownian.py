@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import ndtri
 
-from mcvr.inputs import Array, as_array
+from mcvr.inputs import Array, as_array, as_uniforms
 
 CONSTRUCTIONS = ("steps", "bridge", "pca")
 MAX_COMPONENTS = 4096  # their matrix is square, and finding it takes cubic time
@@ -33,17 +33,10 @@ def brownian_paths(u: ArrayLike, times: ArrayLike, construction: str = "steps") 
     >>> brownian_paths([[0.9, 0.5]], [0.5, 1], "bridge").round(3)
     array([[0.641, 1.282]])
     """
-    t, points = as_times(times), as_array(u, "u", ndim=None)
-    if points.ndim == 1 and len(t) == 1:
-        points = points[:, None]
-    if points.ndim != 2 or points.shape[1] != len(t):
-        raise ValueError(
-            f"u needs a row for each path and a column for each time, shape (paths, {len(t)}); "
-            f"got shape {points.shape}. Give the sampler dim={len(t)}."
-        )
-    if points.min() <= 0 or points.max() >= 1:
-        raise ValueError("u must hold uniforms strictly between 0 and 1. Are these normals?")
-    return _build(ndtri(points), t, construction)
+    t = as_times(times)
+    if len(t) == 1 and np.ndim(u) == 1:
+        u = np.reshape(u, (-1, 1))
+    return _build(ndtri(as_uniforms(u, len(t))), t, construction)
 
 
 def brownian_matrix(times: ArrayLike, construction: str = "steps") -> Array:

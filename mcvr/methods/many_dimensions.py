@@ -6,8 +6,8 @@ from scipy.stats import qmc
 from mcvr.conclusion import conclude
 from mcvr.estimate import Estimate
 from mcvr.inputs import Array, Seed, as_count
-from mcvr.integrand import Function, as_integrand
-from mcvr.sampling import Group, coordinates, draws_within, sample
+from mcvr.integrand import Function, Integrand, as_integrand
+from mcvr.sampling import Group, PointSet, coordinates, draws_within, sample
 from mcvr.workers import Workers
 
 REPLICATES = 16  # the fewest that are chosen by default
@@ -85,12 +85,25 @@ def _replicated(
         size = 2 ** (size.bit_length() - 1)
     if replicates is None:
         sets = as_count(draws // size, "The number of replicates needed", most=MAX_REPLICATES)
-    if size * width > MAX_SET:
+    return from_sets(f, _sobol_set if use_sobol else _latin_set, sets, size, dim, rng, workers)
+
+
+def from_sets(
+    f: Integrand,
+    point_set: PointSet,
+    sets: int,
+    size: int,
+    dim: int | None,
+    rng: Seed,
+    workers: Workers,
+) -> Estimate:
+    """Average f over independent sets of `size` points. Their spread gives the error bar."""
+    if (uniforms := size * coordinates(dim)) > MAX_SET:
         raise ValueError(
-            f"Each replicate would hold {size * width:,} uniforms, and the limit is {MAX_SET:,}. "
-            "Use more replicates, or leave their number to the default."
+            f"Each replicate would hold {uniforms:,} uniforms, and the limit is {MAX_SET:,}. "
+            "Use more replicates."
         )
-    group = Group(f, size, np.array([1 / sets]), _sobol_set if use_sobol else _latin_set)
+    group = Group(f, size, np.array([1 / sets]), point_set)
     return conclude(sample([group] * sets, dim, rng, workers), replicated=True)
 
 

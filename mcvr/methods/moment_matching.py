@@ -8,12 +8,11 @@ from scipy import linalg, optimize
 from scipy.special import ndtr, softmax
 
 from mcvr import reliability
-from mcvr.conclusion import conclude
 from mcvr.estimate import Estimate
 from mcvr.inputs import Array, Seed, as_array, as_count
 from mcvr.integrand import Function, as_integrand
-from mcvr.methods.many_dimensions import MAX_REPLICATES, MAX_SET, REPLICATES
-from mcvr.sampling import Group, coordinates, draws_within, sample
+from mcvr.methods.many_dimensions import MAX_REPLICATES, REPLICATES, from_sets
+from mcvr.sampling import coordinates, draws_within
 from mcvr.workers import Workers
 
 BIASED = (
@@ -45,13 +44,7 @@ def moment_matching(
     f, width = as_integrand(f), coordinates(dim)
     sets = as_count(replicates, "replicates", most=MAX_REPLICATES)
     size = draws_within(n, f, least=2 * sets) // sets
-    if size * width > MAX_SET:
-        raise ValueError(
-            f"Each replicate would hold {size * width:,} uniforms, and the limit is {MAX_SET:,}. "
-            "Use more replicates."
-        )
-    group = Group(f, size, np.array([1 / sets]), _matched_set)
-    result = conclude(sample([group] * sets, dim, rng, workers), replicated=True)
+    result = from_sets(f, _matched_set, sets, size, dim, rng, workers)
     # To first order, the bias is at most sqrt(1.5 * sets * width / size) standard errors.
     if size < 10 * sets * width:
         return replace(result, doubts=result.doubts + reliability.warn([BIASED]))

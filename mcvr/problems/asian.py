@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import ndtr, ndtri
 
-from mcvr.inputs import Array, as_array, as_count, as_number
+from mcvr.inputs import Array, as_count, as_number, as_uniforms
 from mcvr.methods.brownian import brownian_matrix, brownian_paths
 
 MAX_FIXINGS = 512
@@ -140,15 +140,7 @@ class AsianCall:
 
     def _normals(self, u: ArrayLike) -> Array:
         """Return a row of normals for each component but the first. Long rows keep NumPy fast."""
-        points, dim = as_array(u, "u", ndim=None), self.fixings - 1
-        if points.shape[1:] != (dim,):
-            raise ValueError(
-                f"With one component integrated out, u must have shape (points, {dim}); "
-                f"got {points.shape}. Give the sampler dim={dim}."
-            )
-        if points.min() <= 0 or points.max() >= 1:
-            raise ValueError("u must hold uniforms strictly between 0 and 1. Are these normals?")
-        return ndtri(points.T, order="C")
+        return ndtri(as_uniforms(u, self.fixings - 1).T, order="C")
 
     def _given(self, z: Array) -> Array:
         # As a function of the first component y, the average is the sum of terms * exp(first * y).

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import comb
 
-from mcvr.inputs import Array, as_array, as_count, as_number
+from mcvr.inputs import Array, as_count, as_number, as_points
 
 
 @dataclass(frozen=True)
@@ -36,9 +36,7 @@ class Compounding:
         as_number(self.risk, "risk", above=0, below=1)
 
     def __call__(self, u: ArrayLike) -> Array:
-        points = as_array(u, "u", ndim=None)
-        if points.shape[1:] != (self.dim,):
-            raise ValueError(f"u has shape {points.shape}. Give the sampler dim={self.dim}.")
+        points = as_points(u, self.dim)
         return np.prod(1 + self.risk * math.sqrt(12) * (points - 0.5), axis=1)
 
     @property

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from mcvr.inputs import Array, as_count, as_number
+from mcvr.inputs import Array, as_count, as_number, as_points
 
 
 @dataclass(frozen=True)
@@ -57,12 +57,7 @@ class Queue:
 
     def waits(self, u: ArrayLike) -> Array:
         """Return a row of waits for each point, by Lindley's recursion."""
-        u = np.asarray(u)
-        if u.ndim != 2 or u.shape[1] != self.dim:
-            raise ValueError(
-                f"This queue needs points of shape (runs, {self.dim}); got {u.shape}. "
-                f"Pass dim={self.dim} to the sampler."
-            )
+        u = as_points(u, self.dim)
         times = -np.log1p(-u[:, 1:])
         steps = self.service * times[:, 0::2] - times[:, 1::2]
         # The recursion is a random walk that is pushed up just enough to stay above zero.

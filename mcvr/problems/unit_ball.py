@@ -9,7 +9,7 @@ from numpy.polynomial import Polynomial
 from numpy.typing import ArrayLike
 from scipy.integrate import quad
 
-from mcvr.inputs import Array, as_number, as_reals
+from mcvr.inputs import Array, as_number, as_points
 
 # The density, on (0, 2), of the distance between two uniform points of the unit ball.
 DISTANCE_DENSITY = Polynomial([0, 0, 3, -9 / 4, 0, 3 / 16])
@@ -48,9 +48,7 @@ class UnitBall:
         Columns 0 to 2 of u set the first point's radius, latitude and longitude, and columns
         3 to 5 the second's.
         """
-        u = as_reals(u, "u")
-        if u.ndim != 2 or u.shape[1] != self.dim:
-            raise ValueError(f"u must have shape (m, 6), not {u.shape}. Give the sampler dim=6.")
+        u = as_points(u, self.dim)
         return _in_ball(u[:, :3]), _in_ball(u[:, 3:])
 
     def distance(self, u: ArrayLike) -> Array:

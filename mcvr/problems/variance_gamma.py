@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import gammaincinv, ndtr, ndtri
 
-from mcvr.inputs import Array, as_number
+from mcvr.inputs import Array, as_number, as_points
 from mcvr.problems.call import Call
 
 
@@ -48,9 +48,7 @@ class VarianceGammaCall:
 
     def stock(self, u: ArrayLike) -> Array:
         """Return the stock's price at maturity."""
-        u = np.asarray(u)
-        if u.ndim != 2 or u.shape[1] != 2:
-            raise ValueError(f"Points must have shape (m, 2); got {u.shape}. Pass dim=2.")
+        u = as_points(u, self.dim)
         v = self.total_variance(u[:, 0])
         return self.forward(v) * np.exp(np.sqrt(v) * ndtri(u[:, 1]) - v / 2)
 
