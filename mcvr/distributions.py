@@ -1,10 +1,13 @@
-"""One face for SciPy's two kinds of distribution, continuous or discrete."""
+"""One face for SciPy's two kinds of distribution, continuous or discrete, and how two overlap."""
 
 from typing import Any
 
 import numpy as np
 
 from mcvr.inputs import Array
+
+PROBES = 8  # points taken from each part of the target that a proposal leaves out
+SEARCH = 256  # quantiles of the target among which a hole in the proposal is looked for
 
 
 class Distribution:
@@ -25,9 +28,15 @@ class Distribution:
         if np.isnan(median).any():
             raise ValueError(f"{name} has invalid parameters: its median is NaN.")
         self.shape = np.shape(median)
-        self.discrete = hasattr(given, "pmf") and bool(np.all(given.pmf(median) > 0))
+        # The newer kind has both a pdf and a pmf. Ask for the pmf last: some cannot compute it.
+        self.discrete = hasattr(given, "pmf") and (
+            not hasattr(given, "pdf")
+            or bool(np.isinf(given.pdf(median)).all() and np.all(given.pmf(median) > 0))
+        )
         self.log_density = given.logpmf if self.discrete else given.logpdf
-        self.cdf = given.cdf
+        self.median, self.cdf = median, given.cdf
+        self.tail = getattr(given, "sf", None) or given.ccdf
+        self.tail_quantile = getattr(given, "isf", None) or given.iccdf
         self.lower, self.upper = given.support()
 
     def quantile(self, u: Array) -> Array:
@@ -43,3 +52,40 @@ class Distribution:
                 f"{self.name} has parameters of shape {self.shape}, but each point has shape "
                 f"{u.shape[1:]}. Set dim= to the number of coordinates."
             )
+
+
+def left_out(q: Distribution, p: Distribution, shape: tuple[int, ...] | None = None) -> Array:
+    """Return a few points, each of this shape, at which p has mass and q has none."""
+    shape = np.broadcast_shapes(q.shape, p.shape) if shape is None else shape
+    steps = _midpoints(PROBES, shape)
+    q.check_fits(steps)
+    typical, found = p.quantile(steps), [_in_holes(q, p, shape)]
+    ends = [
+        (q.lower, p.lower, -1, p.cdf(q.lower - q.discrete), p.quantile, np.maximum),
+        (q.upper, p.upper, 1, p.tail(q.upper), p.tail_quantile, np.minimum),
+    ]
+    for edge, limit, outwards, mass, invert, nearer in ends:
+        # loc + scale may fall short of the target's end by a rounding error, which is no gap.
+        short = (mass > 0) & ~np.isclose(edge, limit, rtol=1e-15, atol=0)
+        if np.any(short):
+            x = np.where(short, invert(np.where(short, mass, 1) * steps), typical)
+            # A proposal most often stops just too soon, so put the last point close to its edge.
+            close = edge + outwards * (1 if q.discrete else np.abs(q.median - edge) / 1000)
+            close = np.where(short, nearer(close, x[-1]), x[-1])
+            x[-1] = np.where(p.log_density(close) > -np.inf, close, x[-1])
+            found.append(x[np.isfinite(x).reshape(PROBES, -1).all(axis=1)])
+    return np.concatenate(found)
+
+
+def _in_holes(q: Distribution, p: Distribution, shape: tuple[int, ...]) -> Array:
+    """Return points of p that lie between the ends of q, yet where q has no density."""
+    x = p.quantile(_midpoints(SEARCH, shape if q.shape or p.shape else (1,) * len(shape)))
+    with np.errstate(divide="ignore"):
+        empty = (q.log_density(x) == -np.inf) & (q.lower - q.discrete < x) & (x <= q.upper)
+    x = x[empty.reshape(SEARCH, -1).any(axis=1)]
+    x = x[:: max(-(-len(x) // PROBES), 1)]
+    return np.broadcast_to(x, (len(x), *shape))
+
+
+def _midpoints(count: int, shape: tuple[int, ...]) -> Array:
+    return np.multiply.outer((np.arange(count) + 0.5) / count, np.ones(shape))

@@ -35,12 +35,18 @@ class Integrand:
         Evaluations of the original function that one point uses.
     weighted, self_normalized : bool
         Whether there is a row of weights, and whether to divide by its mean at the end.
+    has_controls : bool
+        Whether a control is subtracted, with a coefficient that is given or still to be estimated.
+    needs_uniforms : bool
+        Whether it mirrors or transforms its points, so that draws of another law make no sense.
     """
 
     rows: Callable[[Array], Array]
     cost: int = 1
     weighted: bool = False
     self_normalized: bool = False
+    has_controls: bool = False
+    needs_uniforms: bool = False
 
     @property
     def first_control(self) -> int:
@@ -67,6 +73,17 @@ def as_integrand(f: Function, name: str = "f") -> Integrand:
             "output that you already have, use mcvr.mean, controlled_mean or weighted_mean."
         )
     return Integrand(partial(_checked, f, name))
+
+
+def as_function_of_draws(f: Function, change: str) -> Integrand:
+    """Wrap a function that this change of integrand will call at draws that are not uniform."""
+    f = as_integrand(f)
+    if f.needs_uniforms:
+        raise ValueError(
+            f"f has been mirrored, reweighted or twisted, so it takes uniforms, but {change} "
+            f"would give it other draws. Nest them the other way: mirrored({change}(f, ...))."
+        )
+    return f
 
 
 def inside(u: Array) -> Array:

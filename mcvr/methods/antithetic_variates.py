@@ -21,7 +21,7 @@ def mirrored(f: Function) -> Integrand:
     array([0.3125, 0.25  ])
     """
     f = as_integrand(f)
-    return replace(f, rows=partial(_pair_mean, f), cost=2 * f.cost)
+    return replace(f, rows=partial(_pair_mean, f), cost=2 * f.cost, needs_uniforms=True)
 
 
 def _pair_mean(f: Integrand, u: Array) -> Array:

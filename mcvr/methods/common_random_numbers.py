@@ -6,10 +6,10 @@ from functools import partial
 import numpy as np
 
 from mcvr.estimate import Estimate
-from mcvr.inputs import Array, Seed
+from mcvr.inputs import Array, Seed, as_count
 from mcvr.integrand import Function, Integrand, as_integrand
 from mcvr.methods.crude_monte_carlo import crude
-from mcvr.sampling import coordinates
+from mcvr.sampling import MAX_DIM, coordinates
 from mcvr.workers import Workers
 
 
@@ -24,7 +24,12 @@ def differenced(f: Function, g: Function) -> Integrand:
     f, g = as_integrand(f), as_integrand(g, "g")
     if f.self_normalized or g.self_normalized:
         raise ValueError("Take the difference first, and self-normalise the result.")
-    return Integrand(partial(_subtract, f, g), f.cost + g.cost)
+    return Integrand(
+        partial(_subtract, f, g),
+        f.cost + g.cost,
+        has_controls=f.has_controls or g.has_controls,
+        needs_uniforms=f.needs_uniforms or g.needs_uniforms,
+    )
 
 
 def _subtract(f: Integrand, g: Integrand, u: Array) -> Array:
@@ -55,7 +60,7 @@ def difference(
     f, g = as_integrand(f), as_integrand(g, "g")
     if not common:
         # Independent streams are two halves of one longer point.
-        width = coordinates(dim)
+        width = as_count(coordinates(dim), "dim, with common=False,", most=MAX_DIM // 2)
         f = replace(f, rows=partial(_on_columns, f, 0 if dim is None else slice(width)))
         g = replace(g, rows=partial(_on_columns, g, 1 if dim is None else slice(width, None)))
         dim = 2 * width

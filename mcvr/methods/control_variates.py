@@ -43,7 +43,12 @@ def controlled(
     slopes = None if beta is None else _one_each(beta, "beta", len(listed))
     if f.self_normalized and slopes is not None:
         raise ValueError("A self-normalised integrand takes estimated coefficients: omit beta.")
-    return replace(f, rows=partial(_with_controls, f, checked, centres, slopes))
+    return replace(
+        f,
+        rows=partial(_with_controls, f, checked, centres, slopes),
+        has_controls=True,
+        needs_uniforms=any(g.needs_uniforms for g in [f, *checked]),
+    )
 
 
 def _one_each(numbers: ArrayLike, name: str, controls: int) -> Array:

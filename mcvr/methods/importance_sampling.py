@@ -1,5 +1,6 @@
 """Importance sampling: draw from another density, and weight each draw to make up for it."""
 
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -8,14 +9,12 @@ from numpy.typing import ArrayLike
 from scipy import stats
 
 from mcvr.conclusion import conclude
-from mcvr.distributions import Distribution
+from mcvr.distributions import Distribution, left_out
 from mcvr.estimate import Estimate
 from mcvr.inputs import Array, Seed, as_array, as_reals
-from mcvr.integrand import GAP, Function, Integrand, as_integrand, inside
+from mcvr.integrand import GAP, Function, Integrand, as_function_of_draws, as_integrand
 from mcvr.sampling import Group, coordinates, draws_within, observed, sample
 from mcvr.workers import Workers
-
-PROBES = 8  # points at which f is tried on each side that the proposal leaves out
 
 
 def reweighted(
@@ -31,15 +30,18 @@ def reweighted(
     >>> reweighted(lambda x: x, stats.beta(2, 1))([0.1, 0.6]).round(6)
     array([0.5, 0.5])
     """
-    f = as_integrand(f)
+    f = as_integrand(f) if target is None else as_function_of_draws(f, "reweighted")
     q, p = _laws(proposal, target)
-    if self_normalize and (np.any(q.lower > p.lower) or np.any(q.upper < p.upper)):
+    self_normalize = self_normalize or f.self_normalized
+    if self_normalize and (
+        np.any(q.lower > p.lower) or np.any(q.upper < p.upper) or len(left_out(q, p))
+    ):
         raise ValueError(
             "Self-normalised weights need a proposal that covers all of the target's support, "
             "even where f is zero. Widen the proposal, or leave self_normalize off."
         )
     rows = partial(_weighted_rows, f, q, p, target is None)
-    return Integrand(rows, f.cost, True, self_normalize or f.self_normalized)
+    return replace(f, rows=rows, weighted=True, self_normalized=self_normalize, needs_uniforms=True)
 
 
 def _laws(proposal: Any, target: Any) -> tuple[Distribution, Distribution]:
@@ -90,11 +92,11 @@ def importance(
     Parameters
     ----------
     f, n, dim, rng, workers
-        As in `crude`, except that f is a function of x.
+        As in `crude`, except that f is a function of x, which is a float even if discrete.
     proposal, target : SciPy distributions
         The default target is uniform on (0, 1). With `dim`, the coordinates are independent, and
-        parameters may be arrays of that length. If the proposal leaves out an end of the target's
-        support, a few evaluations are spent on checking that f is zero there.
+        parameters may be arrays of that length. If the proposal leaves out part of the target's
+        support, a few evaluations are spent on a spot check that f is zero there.
     self_normalize : bool
         Divide by the sum of the weights instead of by their number.
 
@@ -105,28 +107,23 @@ def importance(
     '1e-09'
     """
     integrand = reweighted(f, proposal, target=target, self_normalize=self_normalize)
-    probes = _left_out(*_laws(proposal, target), dim)
+    probes = left_out(*_laws(proposal, target), () if dim is None else (coordinates(dim),))
     draws = draws_within(n, integrand, least=2 + len(probes)) - len(probes)
-    if len(probes) and (values := as_integrand(f).rows(probes)[0]).any():
-        raise ValueError(
-            f"f is not zero at {probes[values != 0][0]}, where the proposal never goes, so the "
-            "estimate would be biased. Use a proposal that covers every point where f matters."
-        )
+    if len(probes):
+        _check_zero(as_integrand(f), probes)
     run = sample([Group(integrand, draws)], dim, rng, workers)
     return conclude(run, spent=len(probes) * integrand.cost)
 
 
-def _left_out(q: Distribution, p: Distribution, dim: int | None) -> Array:
-    """Return typical points of the target from below and above the proposal's support."""
-    steps = (np.arange(PROBES) + 0.5) / PROBES
-    if dim is not None:
-        steps = np.tile(steps[:, None], coordinates(dim))
-    for law in (q, p):
-        law.check_fits(steps)
-    below, above = p.cdf(q.lower - q.discrete), 1 - p.cdf(q.upper)
-    sides = [np.where(below > 0, below * steps, steps)] if np.any(below > 0) else []
-    sides += [np.where(above > 0, 1 - above * steps, steps)] if np.any(above > 0) else []
-    return p.quantile(inside(np.concatenate(sides))) if sides else steps[:0]
+def _check_zero(f: Integrand, probes: Array) -> None:
+    rows = f.rows(probes)
+    missed = (rows[0] != 0) | rows[f.first_control :].any(axis=0)
+    if missed.any():
+        what = "f, or a control less its mean," if f.has_controls else "f"
+        raise ValueError(
+            f"{what} is not zero at {probes[missed][0]}, where the proposal never goes, so the "
+            "estimate would be biased. Use a proposal that covers every point where f matters."
+        )
 
 
 def weighted_mean(

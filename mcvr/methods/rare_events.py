@@ -7,7 +7,7 @@ import numpy as np
 
 from mcvr.distributions import Distribution
 from mcvr.inputs import Array
-from mcvr.integrand import Function, Integrand, as_integrand
+from mcvr.integrand import Function, Integrand, as_function_of_draws
 from mcvr.methods.cumulants import Cumulants, as_cumulants
 
 
@@ -34,9 +34,10 @@ def twisted(f: Function, law: Cumulants, tilt: float) -> Integrand:
     >>> f"{mcvr.crude(integrand, 10_000, dim=100, rng=1).value:.0e}"
     '2e-15'
     """
-    f, law = as_integrand(f), as_cumulants(law)
+    f, law = as_function_of_draws(f, "twisted"), as_cumulants(law)
     proposal = Distribution(law.tilted(tilt), "The tilted law")
-    return replace(f, rows=partial(_twisted_rows, f, proposal, float(tilt), float(law(tilt))))
+    rows = partial(_twisted_rows, f, proposal, float(tilt), float(law(tilt)))
+    return replace(f, rows=rows, needs_uniforms=True)
 
 
 def _twisted_rows(f: Integrand, proposal: Distribution, tilt: float, psi: float, u: Array) -> Array:

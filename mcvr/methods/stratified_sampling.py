@@ -62,7 +62,7 @@ def stratified(
             f"An error bar needs two draws in each of the {number:,} strata. "
             f"Raise n to {2 * number * paid.cost:,}, or use fewer strata."
         )
-    edges = _edges(strata, zero_outside) if np.ndim(strata) else np.linspace(0, 1, number + 1)
+    edges = _edges(strata, zero_outside, f) if np.ndim(strata) else np.linspace(0, 1, number + 1)
     widths = np.diff(edges)
     rng = as_generator(rng)
     order = partial(_groups, f, edges, antithetic, block_points(dim))
@@ -94,13 +94,20 @@ def stratified(
     return replace(result, allocation=counts * paid.cost)
 
 
-def _edges(strata: ArrayLike, zero_outside: bool) -> Array:
+def _edges(strata: ArrayLike, zero_outside: bool, f: Integrand) -> Array:
     edges = as_array(strata, "strata")
     if (np.diff(edges) <= 0).any():
         raise ValueError("The edges of the strata must increase. Sort them and drop repeats.")
     if edges[0] < 0 or edges[-1] > 1 + 1e-12:
         raise ValueError("The edges are values of u, so they must lie between 0 and 1.")
-    if (edges[0] > 0 or edges[-1] < 1 - 1e-12) and not zero_outside:
+    if edges[0] == 0 and edges[-1] >= 1 - 1e-12:
+        return edges
+    if f.has_controls or f.self_normalized:
+        raise ValueError(
+            "Controls and self-normalised weights have known means only over all of (0, 1), "
+            "even where f is zero. Extend the edges to 0 and 1."
+        )
+    if not zero_outside:
         raise ValueError(
             f"The edges run from {edges[0]:g} to {edges[-1]:g}, which leaves part of (0, 1) out. "
             "Extend them to 0 and 1, or pass zero_outside=True if f is zero there."
