@@ -52,12 +52,11 @@ class Number(Task):
         right = self._agree(given, exact)
         if right.all():
             return self._verdict("passed")
-        detail = f"{right.sum()} of the {right.size} entries are right." if exact.ndim else ""
-        findings = [Finding("Right value", False, detail)]
+        findings = [Finding("Right value", False, _tally(right))]
         for mistake in self.mistakes:
             if mistake.like and self._agree(given, np.asarray(mistake.like(), float)).all():
                 return self._failed(findings, mistake)
-        if self._agree(-given, exact).all():
+        if (right | self._agree(-given, exact)).all():
             return self._failed(findings, "wrong_sign")
         coarse = right | _is_rounding(given, exact, range(1, self.digits or 1))
         return self._failed(findings, "too_coarse" if coarse.all() else "wrong_value")
@@ -68,6 +67,17 @@ class Number(Task):
             return np.isclose(given, exact, rtol=1e-12, atol=atol)
         near = np.isclose(given, exact, rtol=0.5 * 10.0**-self.digits, atol=atol)
         return near | _is_rounding(given, exact, [self.digits])
+
+
+def _tally(right: np.ndarray) -> str:
+    """Say which entries of a list to work on, counting from 1 as the questions do."""
+    if right.ndim == 0:
+        return ""
+    if right.ndim > 1 or not right.any():
+        return f"{right.sum()} of the {right.size} entries are right."
+    *others, last = (str(i + 1) for i in np.flatnonzero(~right))
+    wrong = f"entries {', '.join(others)} and {last}" if others else f"entry {last}"
+    return f"All is right but {wrong}."
 
 
 def _is_rounding(given: np.ndarray, exact: np.ndarray, digits: Sequence[int]) -> np.ndarray:

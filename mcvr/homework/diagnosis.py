@@ -157,6 +157,8 @@ def misfit(
     needs = ((mistake.mean, MEAN), (mistake.error_ratio, ERROR), (mistake.efficiency, EFFICIENCY))
     if any(signature and criterion not in failed for signature, criterion in needs):
         return np.inf
+    if mistake.efficiency and not mistake.mean and MEAN in failed:
+        return np.inf  # A lost efficiency does not explain a bias.
     parts = []
     if mistake.seen:
         parts.append(0.0 if _always(mistake.seen, trials) else np.inf)
@@ -173,6 +175,11 @@ def misfit(
         pairs = zip(trials, imitate(mistake.like), strict=True)
         parts += [_likeness(trial, model, MEAN in failed) for trial, model in pairs]
     return float(np.max(parts)) if parts else np.inf
+
+
+def sign_reversed(trials: Sequence[Trial]) -> bool:
+    """Whether the estimates are clearly centred on minus the answer."""
+    return all(_mean_misfit(t, -t.case.exact, 0) <= 1 < _mean_misfit(t, 0.0, 0) for t in trials)
 
 
 def slip(trials: Sequence[Trial], failed: Sequence[str], n: int) -> str | None:

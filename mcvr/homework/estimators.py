@@ -190,6 +190,8 @@ class Estimator(Task):
         fits = [pair for pair in misfits if pair[0] <= 1]
         if fits:
             return min(fits, key=lambda pair: pair[0])[1]
+        if MEAN in failed and diagnosis.sign_reversed(trials):
+            return Mistake("wrong_sign", self.section)
         kind = diagnosis.slip(trials, failed, self.n)
         return Mistake(kind, BASICS, lesson="01") if kind else None
 
@@ -208,7 +210,8 @@ class Estimator(Task):
         if criterion == EFFICIENCY:
             targets = [self._target(trial.case) or 1 for trial in trials]
             i = np.argmin(np.divide(efficiencies, targets))
-            return f"It is about {_rough(efficiencies[i])}, and the target is {targets[i]:,.4g}."
+            target = _rough(targets[i], digits=4)
+            return f"It is about {_rough(efficiencies[i])}, and the target is {target}."
         if not running.integrands(trials[0].case):
             return "Doubling `n` changed nothing."
         most = max(run.cost for trial in trials for run in trial.runs)
@@ -229,5 +232,5 @@ class Estimator(Task):
         return replace(verdict, points=self.points * reached / len(self.levels), message=message)
 
 
-def _rough(x: float) -> str:
-    return f"{float(f'{x:.2g}'):,.10g}"
+def _rough(x: float, digits: int = 2) -> str:
+    return f"{float(f'{x:.{digits}g}'):,.10g}"

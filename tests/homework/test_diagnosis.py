@@ -7,7 +7,7 @@ import pytest
 from scipy import special, stats
 
 import mcvr
-from mcvr.homework.authoring import Case, Counted, Estimator, Mistake, Sampler, View
+from mcvr.homework.authoring import Case, Counted, Estimator, Mistake, Number, Sampler, View
 from mcvr.problems import Call
 
 
@@ -173,6 +173,7 @@ GALLERY = [
     (IMPORTANCE, "support_missed", lambda f, n, rng: summary(0.9 * f(rng.uniform(0, 0.9, n)))),
     (IMPORTANCE, "biased", lambda f, n, rng: summary(0.8 * f(rng.random(n)))),
     (COMMON, None, common),
+    (COMMON, "wrong_sign", lambda f, g, n, rng: common(g, f, n, rng)),
     (
         COMMON,
         "streams_not_common",
@@ -184,6 +185,7 @@ GALLERY = [
     (QUANTILE, None, quantile),
     (QUANTILE, "biased", lambda p, n, rng: quantile(p - 0.05, n, rng)),
     (HALVED, "wasted", lambda f, n, rng: crude(f, n // 4, rng)),
+    (HALVED, "biased", lambda f, n, rng: crude(f, n // 4, rng) + np.r_[1, 0]),
     (PAIRS, None, correlated),
     (PAIRS, "wrong_law", lambda rho, n, rng: correlated(0, n, rng)),
     (PAIRS, "wrong_law", lambda rho, n, rng: correlated(rho, n, rng).clip(-2.2, 2.2)),
@@ -212,3 +214,14 @@ def test_contest_pays_by_level_and_not_for_an_understated_error():
     assert contest.check(controlled()).points == 2
     assert contest.check(lambda f, n, rng: crude(f, n, rng) * np.r_[1, 0.01]).points == 0
     assert contest.check(crude).efficiency == pytest.approx(1, rel=0.1)
+
+
+def test_a_list_is_told_which_entries_are_wrong():
+    three = Number("00.x", "X", points=1, section="S", value=lambda: [1.5, 2.5, 3.5])
+    assert "but entry 2." in str(three.check([1.5, 9, 3.5]))
+    assert "but entries 1 and 3." in str(three.check([9, 2.5, 9]))
+    assert three.check([-1.5, 2.5, 3.5]).mistake == "wrong_sign"
+
+
+def test_a_large_target_is_written_out():
+    assert "the target is 12,000." in str(task(efficiency=12_000).check(crude))

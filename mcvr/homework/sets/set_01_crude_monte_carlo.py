@@ -52,8 +52,9 @@ def covariance_cases(rng: Generator) -> list[Case]:
 
 def put_cases(rng: Generator) -> list[Case]:
     def case() -> Case:
+        # Money about doubles, so that an error bar left undiscounted stands out.
         spot, ratio, rate, volatility, maturity = rng.uniform(
-            [20, 1.2, 0.06, 0.3, 2], [80, 1.4, 0.09, 0.45, 3]
+            [20, 1.2, 0.09, 0.3, 7], [80, 1.4, 0.1, 0.4, 8]
         )
         args = dict(
             spot=spot, strike=spot * ratio, rate=rate, volatility=volatility, maturity=maturity
@@ -173,6 +174,13 @@ TASKS = [
                 advice="Your error bar is zero, although the estimate varies. Write the estimate "
                 "as a single average, and take the spread of the terms of that average.",
             ),
+            Mistake(
+                "constant",
+                STDERR,
+                advice="Your answer is the same whatever the draws. If it is the mean product of "
+                "the two exponentials, simplify that product. What else does a covariance "
+                "need?",
+            ),
         ],
     ),
     Estimator(
@@ -202,6 +210,13 @@ TASKS = [
                 CALL,
                 mean=lambda case: Call(**case.args).exact,
                 advice="That is the price of a call. When is the right to sell worth using?",
+            ),
+            Mistake(
+                "error_not_scaled",
+                STDERR,
+                error_ratio=lambda case: case["growth"],
+                advice="Your price is discounted, but your error bar seems not to be. When an "
+                "estimate is multiplied by a constant, what happens to its error?",
             ),
         ],
     ),
@@ -242,6 +257,13 @@ TASKS = [
                 like=lambda: descent_answers(power=2),
                 advice="The interval is right. In the number of runs, is it the variance or the "
                 "deviation that should be squared?",
+            ),
+            Mistake(
+                "whole_width",
+                INTERVALS,
+                like=lambda: descent_answers(z=2 * 1.96),
+                advice="You measure the interval from end to end. How far is it from the "
+                "estimate to one end?",
             ),
         ],
     ),

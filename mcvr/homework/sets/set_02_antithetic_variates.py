@@ -134,6 +134,13 @@ TASKS = [
                 mean=lambda case: 2 * case.exact,
                 advice="Your estimate is twice too large. What is the mean of one pair's total?",
             ),
+            Mistake(
+                "budget_unspent",
+                PAIR,
+                seen=lambda run: run.cost < 0.9 * run.n,
+                decisive=True,
+                advice="You leave much of the budget unspent. How many pairs do n evaluations buy?",
+            ),
         ],
     ),
     Number(
@@ -159,6 +166,8 @@ TASKS = [
         points=2,
         section=PAIR,
         value=budgets,
+        # Task 2 accepts the pair's variance to two digits, and that rounding carries over.
+        atol=[0, 100_000],
         mistakes=[
             Mistake("cost_per_pair", PAIR, like=lambda: budgets(cost=1)),
             Mistake(

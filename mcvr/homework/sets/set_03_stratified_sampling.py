@@ -136,6 +136,16 @@ def unweighted_after_pilot(run: Run) -> bool:
     return plain and abs(run.estimate - run.case.exact) > 5 * run.stderr
 
 
+def pairs_without_bessel(run: Run) -> bool:
+    """Whether equal strata of two draws each had their variances divided by 2, and not by 1."""
+    y = run.values()[np.argsort(run.points())]
+    if len(y) < 2 or len(y) % 2 or not np.isclose(run.estimate, y.mean(), 1e-9, 0):
+        return False
+    return bool(
+        np.isclose(run.stderr, np.sqrt(y.reshape(-1, 2).var(axis=1).mean() / len(y)), 1e-6, 0)
+    )
+
+
 TASKS = [
     Function(
         "03.survey",
@@ -254,6 +264,12 @@ TASKS = [
                 seen=lambda run: run.points().max() > 1,
                 advice="Some of your points lie beyond 1. How far may a comb slide?",
             ),
+            Mistake(
+                "cost_per_comb",
+                "Second mend: independent replicates",
+                seen=lambda run: run.cost == run.n * run.case["teeth"],
+                advice="You seem to count a comb as one evaluation. What does it cost?",
+            ),
         ],
     ),
     Proof("03.comb_theory", "The comb on paper", points=4, section=FINER),
@@ -275,6 +291,16 @@ TASKS = [
                 seen=lambda run: len(run.calls) > 1 and run.cost - len(run.calls[0][1]) == run.n,
                 advice="Your first look at f comes on top of a full budget. What is left to "
                 "spend once the pilot has been paid for?",
+            ),
+            Mistake(
+                "variance_divided_by_count",
+                "The estimator and its standard error",
+                lesson="01",
+                seen=pairs_without_bessel,
+                decisive=True,
+                advice="Your error bar is about 30% too short. With only two draws in a stratum, "
+                "it matters what their sample variance is divided by. What does NumPy use "
+                "unless told otherwise?",
             ),
         ],
     ),

@@ -35,6 +35,14 @@ UNCORRECTED_ERROR = Mistake(
     "values does your estimate average?",
 )
 
+SAMPLE_MEAN = Mistake(
+    "sample_mean_used",
+    WRONG_MEAN,
+    seen=lambda run: plain_average(run) and not pooled(run),
+    advice="Your estimate is exactly the crude average, so the correction is zero. Is each "
+    "control centred on its true mean, or on its sample average?",
+)
+
 
 def summary(y: Array) -> tuple[float, float]:
     return float(y.mean()), float(y.std(ddof=1) / np.sqrt(len(y)))
@@ -227,6 +235,7 @@ TASKS = [
                 advice="Your control adds noise and cancels none, as if it were independent of "
                 "f. Do the two see the same uniforms?",
             ),
+            SAMPLE_MEAN,
             UNCORRECTED_ERROR,
         ],
     ),
@@ -270,13 +279,7 @@ TASKS = [
                 advice="Degree 1 is right, and higher degrees are biased. Is the mean of a "
                 "square the square of the mean?",
             ),
-            Mistake(
-                "sample_mean_used",
-                WRONG_MEAN,
-                seen=lambda run: plain_average(run) and not pooled(run),
-                advice="Your estimate is exactly the crude average, so the correction is zero. "
-                "Are the controls centred on their true means, or on their sample averages?",
-            ),
+            SAMPLE_MEAN,
             UNCORRECTED_ERROR,
         ],
     ),
@@ -347,6 +350,12 @@ TASKS = [
                 like=lambda: rounded_mean(left=1),
                 advice="The bias is right, but you compare it with crude Monte Carlo's standard "
                 "error. How much variance does the control leave?",
+            ),
+            Mistake(
+                "percentage",
+                WRONG_MEAN,
+                like=lambda: np.multiply(rounded_mean(), [1, 1, 100]),
+                advice="Give the probability as a number between 0 and 1, not as a percentage.",
             ),
         ],
     ),

@@ -223,6 +223,12 @@ OUT_OF_STEP = partial(
     "same thing at both? Look for a draw that is not shared, or whose meaning depends on how the "
     "day has gone so far.",
 )
+TWO_BUDGETS = Mistake(
+    "two_budgets",
+    DIFFERENCE,
+    seen=lambda run: run.cost == 2 * run.n,
+    advice="You spend exactly twice the budget. What does one pair cost?",
+)
 HALF_CHORD = Mistake(
     "step_not_doubled",
     DIFFERENCE,
@@ -252,6 +258,19 @@ TASKS = [
                 advice="Your efficiency does not agree with your own two standard errors. What "
                 "did the lesson's short formula assume?",
             ),
+            Mistake(
+                "one_difference",
+                DIFFERENCE,
+                like=lambda: np.multiply(two_designs(), [20, 20, 1]),
+                advice="Those are the deviations of a single difference. How many are averaged?",
+            ),
+            Mistake(
+                "ratio_of_errors",
+                DIFFERENCE,
+                like=lambda: np.power(two_designs(), [1, 1, 0.5]),
+                advice="Both standard errors are right. Does an efficiency compare errors, or "
+                "variances?",
+            ),
         ],
     ),
     Estimator(
@@ -262,12 +281,7 @@ TASKS = [
         cases=pair_cases,
         mistakes=[
             Mistake("streams_not_common", DIFFERENCE),
-            Mistake(
-                "two_budgets",
-                DIFFERENCE,
-                seen=lambda run: run.cost == 2 * run.n,
-                advice="You spend exactly twice the budget. What does one pair cost?",
-            ),
+            TWO_BUDGETS,
             Mistake(
                 "error_unpaired",
                 DIFFERENCE,
@@ -292,6 +306,7 @@ TASKS = [
         cases=rho_cases,
         mistakes=[
             Mistake("streams_not_common", SLOPE),
+            TWO_BUDGETS,
             HALF_CHORD,
             Mistake(
                 "discount_not_moved",
@@ -305,6 +320,14 @@ TASKS = [
                 "The running example: a call option",
                 lesson="01",
                 mean=lambda case: with_discount_fixed(case) / case["call"].discount,
+            ),
+            Mistake(
+                "error_not_scaled",
+                SLOPE,
+                error_ratio=lambda case: 2 * case["h"],
+                advice="Your error bar is that of the difference of two prices, not of the "
+                "slope. When an estimate is divided by a constant, what happens to its "
+                "error?",
             ),
         ],
     ),

@@ -200,6 +200,22 @@ TASKS = [
                 advice="Your error bar is the one for an average of zeros and ones. Are those "
                 "still what you average?",
             ),
+            Mistake(
+                "chance_of_the_opposite",
+                DARTS,
+                mean=lambda case: 1 - case.exact,
+                advice="That is the chance of being on time. Which tail of the wait makes you "
+                "late?",
+            ),
+            Mistake(
+                "overrun_dropped",
+                WRONG_MEAN,
+                mean=lambda case: (
+                    case.exact - over_the_ride(case, lambda left: np.heaviside(-left, 0))
+                ),
+                advice="You are short by the chance that the ride alone overruns the deadline. "
+                "How likely are you to be late then?",
+            ),
         ],
     ),
     Proof("08.one_of_two", "One of the two must work", points=3, section=TOTAL),
@@ -226,6 +242,22 @@ TASKS = [
                 mean=lambda case: case.exact - case["area"],
                 advice="You are short by just the area of the region. What do you record for a "
                 "draw that lands there?",
+            ),
+            Mistake(
+                "peak_counted_twice",
+                SUBSET,
+                mean=lambda case: case.exact + case["area"],
+                advice="You are over by just the area of the region. If you add that area, what "
+                "should a draw that lands there contribute?",
+            ),
+            Mistake(
+                "outside_unweighted",
+                SUBSET,
+                mean=lambda case: (
+                    case["area"] + (case.exact - case["area"]) / (1 - case["high"] + case["low"])
+                ),
+                advice="You add the mean height of f outside the region to an area. How wide is "
+                "the outside?",
             ),
         ],
     ),
@@ -260,6 +292,16 @@ TASKS = [
                 ),
                 advice="Your forward does not earn interest. At what date is it the stock's mean?",
             ),
+            Mistake(
+                "call_for_put",
+                FORMULA,
+                mean=lambda case: (
+                    case.exact
+                    + case["spot"]
+                    - case["strike"] * np.exp(-case["rate"] * case["maturity"])
+                ),
+                advice="That is the price of the call. By how much do the two payoffs differ?",
+            ),
         ],
     ),
     Number(
@@ -282,6 +324,13 @@ TASKS = [
                 like=lambda: [*splitting()[:2], splitting(outer=0)[2]],
                 advice="The first two are right. In the third, have you charged both methods "
                 "for the storm?",
+            ),
+            Mistake(
+                "storm_included",
+                COST,
+                like=lambda: np.add(splitting(), [0, 0, 36]),
+                advice="Your third number is the time for a storm and the formula together. How "
+                "much of it is left for the formula?",
             ),
         ],
     ),

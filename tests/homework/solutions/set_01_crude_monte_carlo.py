@@ -107,6 +107,16 @@ def peak_by_exponentials(g, n, rng, weighted=True):
     return summary(g(np.log(stretch) / 12) * (jacobian if weighted else 1))
 
 
+def put_with_error_at_maturity(spot, strike, rate, volatility, maturity, n, rng):
+    value, error = put(discount=0)(spot, strike, rate, volatility, maturity, n, rng)
+    return np.exp(-rate * maturity) * value, error
+
+
+def mean_product(a, n, rng):
+    u = rng.random(n)
+    return summary(np.exp(a * u) * np.exp(-a * u))
+
+
 CORRECT = {
     "01.finite_interval": [interval, interval_by_loop],
     "01.whole_line": [line, line_by_tangent],
@@ -150,12 +160,14 @@ WRONG = {
         ("separate_uniforms", covariance_of_strangers),
         ("products_not_centred", covariance_uncentred),
         ("n_ignored", lambda a, n, rng: covariance(a, 1000, rng)),
+        ("constant", mean_product),
     ],
     "01.put_price": [
         ("discount_forgotten", put(discount=0)),
         ("drift_uncorrected", put(convexity=0)),
         ("time_not_rooted", put(root=1)),
         ("call_for_put", put(sign=-1)),
+        ("error_not_scaled", put_with_error_at_maturity),
     ],
     "01.count_to_pass": [
         ("off_by_one", lambda level, n, rng: count(level, n, rng) - 1),
@@ -166,6 +178,7 @@ WRONG = {
         ("one_standard_error", [2.718, 0.0028, 30_600]),
         ("variance_squared", [2.718, 0.0054, 90_100]),
         ("wrong_value", [1.718, 0.0054, 117_700]),
+        ("whole_width", [2.719, 0.01085, 470_700]),
     ],
     "01.sharp_peak": [
         ("one_uniform_twice", lambda g, n, rng: summary(g(rng.random((n, 1)).repeat(2, axis=1)))),

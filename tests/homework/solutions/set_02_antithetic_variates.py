@@ -76,7 +76,7 @@ def many_mirrors(f, summit, n, rng):
 CORRECT = {
     "02.mirror_pairs": [cube(), cube_by_covariance],
     "02.gain": [[0.0819767, 0.00132514, 30.931], (0.082, 0.0013, 31)],
-    "02.four_decimals": [[1.2596e8, 4.0724e6], [130_000_000, 4_100_000]],
+    "02.four_decimals": [[1.2596e8, 4.0724e6], [130_000_000, 4_100_000], [1.26e8, 3.995e6]],
     "02.normal_pairs": [normal(), normal_by_quantiles],
     "02.two_slopes": [four_points(), many_mirrors],
 }
@@ -91,6 +91,7 @@ WRONG = {
         ("pair_not_halved", cube(lambda first, second: summary(first + second))),
         ("over_budget", lambda f, dim, n, rng: cube()(f, dim, n + 1, rng)),
         ("library_call", lambda f, dim, n, rng: mcvr.antithetic(f, n - 1, dim=dim, rng=rng)),
+        ("budget_unspent", lambda f, dim, n, rng: cube()(f, dim, n // 2, rng)),
     ],
     "02.gain": [
         ("cost_per_pair", [0.08198, 0.001325, 61.86]),

@@ -98,13 +98,19 @@ def zooming_in(report=weighted, paid=True):
     return solution
 
 
+def equal_pairs(f, n, rng, ddof=1):
+    k = n // 2
+    y = f((np.arange(k) + rng.random((2, k))) / k)
+    return y.mean(), np.sqrt(y.var(axis=0, ddof=ddof).sum() / 2) / k
+
+
 CORRECT = {
     "03.survey": [survey(), survey_of_a_finite_population],
     "03.normal_strata": [normal(), normal_by_sorting_draws],
     "03.plan": [[0.6225, 3.952, 0.561, 9.199], (0.62, 4.0, 0.56, 9.2)],
     "03.pairings": [[30.931, 3.728, 1.976], (31, 3.7, 2.0)],
     "03.comb": [comb(), comb_on_a_circle],
-    "03.cliff": [equal_strata, finest_strata, zooming_in()],
+    "03.cliff": [equal_pairs, equal_strata, finest_strata, zooming_in()],
 }
 
 WRONG = {
@@ -128,11 +134,13 @@ WRONG = {
         ("not_a_comb", comb(shared=False)),
         ("teeth_independent", comb(summary)),
         ("shift_too_wide", comb(reach=lambda teeth: 1)),
+        ("cost_per_comb", lambda f, teeth, n, rng: CORRECT["03.comb"][0](f, teeth, n * teeth, rng)),
     ],
     "03.cliff": [
         ("strata_unweighted", zooming_in(unweighted)),
         ("pilot_not_counted", zooming_in(paid=False)),
         ("inefficient", lambda f, n, rng: weighted(*sample(f, np.linspace(0, 1, 5), n, rng))),
         ("library_call", lambda f, n, rng: mcvr.stratified(f, n, 100, rng=rng)),
+        ("variance_divided_by_count", lambda f, n, rng: equal_pairs(f, n, rng, ddof=0)),
     ],
 }

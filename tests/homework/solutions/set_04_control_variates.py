@@ -136,6 +136,7 @@ WRONG = {
             "library_call",
             lambda f, g, mean, beta, n, rng: mcvr.control_variates(f, n, g, mean, rng=rng),
         ),
+        ("sample_mean_used", corrected(lambda y, x, m, b: y - b * (x - x.mean()))),
     ],
     "04.scores": [("correlation_for_slope", [60.43, 0.9918, 61.43, 8695])],
     "04.polynomial": [
@@ -161,6 +162,8 @@ WRONG = {
     "04.rounded": [
         ("coefficient_ignored", [0.004, 11_194, 0.843]),
         ("crude_error_used", [0.00594, 255_076, 0.9455]),
+        ("wrong_sign", [-0.00594, 5076, 0.711]),
+        ("percentage", [0.00594, 5076, 71.1]),
     ],
     "04.box": [
         ("control_mean_omitted", box(centred=0)),

@@ -148,6 +148,11 @@ def between_the_jumps(f, g, n, rng):
     return in_strata(f, g, n - 180, rng, np.array([0, jump(f), jump(g), 1]))
 
 
+def rho_with_error_of_difference(stock, strike, rate, maturity, h, n, rng):
+    slope, error = rho(stock, strike, rate, maturity, h, n, rng)
+    return slope, 2 * h * error
+
+
 CORRECT = {
     "07.two_designs": [[0.32, 0.11, 8.2], [41**0.5 / 20, 5**0.5 / 20, 41 / 5]],
     "07.paired": [paired, paired_by_replaying],
@@ -166,6 +171,8 @@ WRONG = {
     "07.two_designs": [
         ("covariance_once", [0.32, 0.24, 1.78]),
         ("equal_variances_assumed", [0.32, 0.112, 10]),
+        ("one_difference", [6.4, 2.24, 8.2]),
+        ("ratio_of_errors", [0.32, 0.112, 2.86]),
     ],
     "07.paired": [
         ("streams_not_common", fresh_draws),
@@ -180,12 +187,15 @@ WRONG = {
             ),
         ),
         ("library_call", lambda f, g, n, rng: mcvr.difference(f, g, n, rng=rng)),
+        ("wrong_sign", lambda f, g, n, rng: paired(g, f, n, rng)),
     ],
     "07.call_rho": [
         ("streams_not_common", partial(rho, method=fresh_draws)),
         ("step_not_doubled", partial(rho, span=1)),
         ("discount_not_moved", rho_discounted_once),
         ("discount_forgotten", partial(rho, discount_at=lambda r: 0)),
+        ("two_budgets", partial(rho, method=lambda f, g, n, rng: paired(f, g, 2 * n, rng))),
+        ("error_not_scaled", rho_with_error_of_difference),
     ],
     "07.rho_variances": [("difference_not_divided", [19.03, 177.4, 0.2567, 177.4, 0.00261])],
     "07.extreme_covariances": [
@@ -198,6 +208,7 @@ WRONG = {
         ("streams_out_of_step", same_seed),
         ("streams_out_of_step", partial(saved, rows=(0, 2))),
         ("error_unpaired", partial(saved, report=unpaired)),
+        ("wrong_sign", lambda arrive, old, new, n, rng: saved(arrive, new, old, n, rng)),
     ],
     "07.jump_slope": [
         ("step_not_doubled", partial(slope, span=1)),

@@ -94,6 +94,18 @@ def largest_with_strata(claim, tail, m, b, n, rng):
     return summary(m * tail(np.maximum(largest, b - total)).mean(axis=1))
 
 
+def outside_unweighted(f, low, high, area, n, rng):
+    u = rng.random(n)
+    return summary(area + f(u[(u < low) | (u > high)]))
+
+
+def call_for_put(spot, strike, rate, volatility, maturity, crashes, drop, n, rng):
+    start = spot * np.exp(crashes * drop) * (1 - drop) ** rng.poisson(crashes, n)
+    owed, spread = strike * np.exp(-rate * maturity), volatility * np.sqrt(maturity)
+    d = np.log(start / owed) / spread + spread / 2
+    return summary(start * special.ndtr(d) - owed * special.ndtr(d - spread))
+
+
 CORRECT = {
     "08.variance_split": [[240_000, 540_000, 3.25]],
     "08.late": [late, late_with_mirrors],
@@ -119,21 +131,27 @@ WRONG = {
         ("chance_above_one", partial(late, chance=lambda left: np.exp(-left))),
         ("input_averaged", partial(late, chance=lambda left: left < 1)),
         ("binomial_error", late_with_binomial_error),
+        ("chance_of_the_opposite", partial(late, chance=lambda left: 1 - np.exp(-left.clip(0)))),
+        ("overrun_dropped", partial(late, chance=lambda left: np.exp(-left) * (left > 0))),
     ],
     "08.with_a_shelf": [
         ("not_conditioned", lambda f, low, high, area, n, rng: summary(f(rng.random(n)))),
         ("area_for_height", partial(shelf, height=lambda area, width: area)),
         ("region_dropped", partial(shelf, height=lambda area, width: 0)),
+        ("peak_counted_twice", lambda f, low, high, area, n, rng: summary(area + f(rng.random(n)))),
+        ("outside_unweighted", outside_unweighted),
     ],
     "08.crash_put": [
         ("not_conditioned", partial(put, without="formula")),
         ("discount_forgotten", partial(put, without="discount")),
         ("crashes_not_compensated", partial(put, without="compensation")),
         ("spot_for_forward", partial(put, without="interest")),
+        ("call_for_put", call_for_put),
     ],
     "08.inner_draws": [
         ("variances_for_deviations", [150, 4.43, 926]),
         ("outer_cost_forgotten", [30, 7.95, 26]),
+        ("storm_included", [30, 7.95, 962]),
     ],
     "08.ruin": [
         ("one_suspect_only", partial(largest_claim, times=False)),
