@@ -71,6 +71,21 @@ class Estimator(Task):
 
     def _judge(self, answer: Any, seed: int) -> Verdict:
         cases = self.cases(self._rng(seed))
+        try:
+            return self._judge_runs(answer, cases, seed)
+        except Stop as stop:
+            if stop.kind != "constant":
+                raise
+            # Where every draw is a hit, a wrong weight leaves nothing random. Name that first.
+            with running.quietly():
+                estimate = self._probe(answer, cases[0], self.n, seed)[0]
+            for mistake in self.mistakes:
+                if mistake.mean and np.isclose(estimate, mistake.mean(cases[0]), rtol=1e-3, atol=0):
+                    detail = "Every run gives the same wrong value."
+                    return self._failed([Finding(MEAN, False, detail)], mistake)
+            raise
+
+    def _judge_runs(self, answer: Any, cases: Sequence[Case], seed: int) -> Verdict:
         running.require_function(answer, self.name, [*cases[0].args, "n", "rng"])
         with running.quietly():
             probe = partial(self._probe, answer, cases[0], self.n, seed)

@@ -24,7 +24,7 @@ SETTINGS = {
     "notebook-extension/tracker": {"windowingMode": "none"},  # keep unseen cells in the page
     "apputils-extension/notification": {"fetchNews": "false"},
 }
-PATIENCE = 240_000  # milliseconds: a limit on hanging, not a test of speed
+PATIENCE = 120_000  # milliseconds: a limit on hanging, not a test of speed
 
 
 @contextmanager

@@ -5,7 +5,6 @@ from functools import cache, partial
 from typing import Any
 
 import numpy as np
-from matplotlib import cbook
 from numpy.random import Generator
 from scipy import optimize, special, stats
 
@@ -135,6 +134,8 @@ def is_near_the_worst(run: Run) -> bool:
 @cache
 def google_fit() -> tuple[float, float, float]:
     """The degrees of freedom, centre and scale of a t fitted to the daily log returns."""
+    from matplotlib import cbook  # late, because no other check needs matplotlib
+
     with np.load(str(cbook.get_sample_data("goog.npz", asfileobj=False))) as data:
         returns = np.diff(np.log(data["price_data"]["adj_close"]))
     return stats.t.fit(returns)

@@ -224,7 +224,7 @@ TASKS = [
         points=2,
         section=DENSITY,
         cases=density_cases,
-        rtol=1e-4,
+        rtol=5e-4,
         mistakes=[
             Mistake(
                 "variance_not_tilted",
@@ -268,7 +268,7 @@ TASKS = [
         points=2,
         section=CARE,
         cases=count_cases,
-        rtol=1e-4,
+        rtol=5e-4,
         mistakes=[
             Mistake(
                 "wrong_step",

@@ -2,18 +2,13 @@
 
 from collections.abc import Callable
 from functools import cache, partial
-from typing import Any
 
 import numpy as np
 from numpy.random import Generator
 from scipy import optimize, special
 
-from mcvr.homework import running
 from mcvr.homework.authoring import Case, Counted, Estimator, Function, Mistake, Number, Proof, Run
-from mcvr.homework.diagnosis import MEAN
-from mcvr.homework.feedback import Finding, Verdict
 from mcvr.homework.sets.set_05_importance_sampling import summary, t_sum_tail
-from mcvr.homework.tasks import Stop
 from mcvr.inputs import Array
 from mcvr.problems.tails import NormalTail
 
@@ -100,28 +95,6 @@ def ruin_inverted(premium: float, b: float, n: int, rng: Generator) -> tuple[flo
     tilt = ruin_tilt(premium)
     # An exponential claim forgets how much of it was needed to reach b.
     return summary(np.exp(tilt * (b + rng.exponential(1 / (1 - tilt), n))))
-
-
-class CertainEvent(Estimator):
-    """A task in which every draw is a hit, so that a wrong weight can leave nothing random.
-
-    An answer that never varies is compared with each mistake's `mean` before it is called constant.
-    """
-
-    def _judge(self, answer: Any, seed: int) -> Verdict:
-        try:
-            return super()._judge(answer, seed)
-        except Stop as stop:
-            if stop.kind != "constant":
-                raise
-            case = self.cases(self._rng(seed))[0]
-            with running.quietly():
-                estimate = self._probe(answer, case, self.n, seed)[0]
-            for mistake in self.mistakes:
-                if mistake.mean and np.isclose(estimate, mistake.mean(case), rtol=1e-3, atol=0):
-                    detail = "Every run gives the same wrong value."
-                    return self._failed([Finding(MEAN, False, detail)], mistake)
-            raise
 
 
 @cache
@@ -264,7 +237,7 @@ TASKS = [
         ],
     ),
     Proof("10.ruin_bound", "Ruin, sooner or later", points=3, section=TWIST),
-    CertainEvent(
+    Estimator(
         "10.ruin",
         "Simulating ruin",
         points=3,
