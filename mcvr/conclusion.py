@@ -54,15 +54,20 @@ def conclude(sample: Sample, *, replicated: bool = False, spent: int = 0) -> Est
     draws = sum(m.count * len(w) for m, w in zip(moments, weights, strict=True))
 
     if not replicated:
-        doubts += reliability.size_doubts(draws, sum(map(len, weights)), fit.df, fit.combination)
+        strata = sum(map(len, weights))
+        doubts += reliability.size_doubts(draws, strata, fit.df, fit.combination, sharing)
+        df = reliability.skewed_df(fit.df, skew)
     elif len(moments) == 1:
         fit = _Fit(fit.value, math.nan, 0.0, fit.combination, [reliability.ONE_REPLICATE])
+        df = fit.df
     else:
         # Points within a set depend on each other. Only the means of whole sets are independent.
         means = Moments.of(np.stack([m.mean for m in moments], axis=1))
         spread = means.scatter * means.unit[:, None, None] * means.unit[:, None]
         sets = Moments(means.count, unit, means.mean * means.unit[:, None], spread)
         fit = _fit(integrand, [sets], [np.ones(1)])
+        deviation = math.sqrt(fit.variance * sets.count)
+        df = reliability.replicated_df(fit.df, values, group.draws, deviation)
     doubts += fit.doubts
 
     ess = None
@@ -76,7 +81,7 @@ def conclude(sample: Sample, *, replicated: bool = False, spent: int = 0) -> Est
         fit.value * scale,
         math.sqrt(fit.variance) * scale,
         spent + sum(group.draws * group.cost for group in sample.groups),
-        fit.df if replicated else reliability.skewed_df(fit.df, skew),
+        df,
         beta=beta if len(beta) else None,
         ess=ess,
         doubts=reliability.warn(doubts),

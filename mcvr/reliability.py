@@ -15,7 +15,6 @@ from mcvr.inputs import Array
 
 MILD_SKEW, MAX_SKEW = 0.1, 0.33  # of the estimate itself; k hits of a rare event give 1 / sqrt(k)
 MAX_TAIL_SHAPE = 0.42  # the variance is infinite from 0.5 on; this allows for the fit's error
-MANY = 200  # when this many draws share the variance, no tail has taken it over
 FEW = 30  # draws, degrees of freedom or effective draws
 DRAWS_PER_COEFFICIENT = 100
 
@@ -64,17 +63,33 @@ def imbalance(values: Array, weights: Array, variance: float) -> tuple[float, fl
 
 
 def skewed_df(df: float, skew: float) -> float:
-    """Return the degrees of freedom that a skewed estimate deserves: k hits are worth k.
+    """Return the degrees of freedom that a skewed estimate deserves.
 
     Skewness takes about skew² / 4 off the coverage of a 95% interval, and Student's t with
-    1 / skew² degrees of freedom gives about as much back. Past `MAX_SKEW` no t would do.
+    1 / skew² degrees of freedom would give as much back. But the runs that miss are those that
+    understate their own skewness, so we allow for a good deal more than we see.
     """
-    return min(df, min(skew, MAX_SKEW) ** -2) if skew > MILD_SKEW else df
+    return min(df, 0.4 / min(skew, MAX_SKEW) ** 2) if skew > MILD_SKEW else df
+
+
+def replicated_df(df: float, values: Array, size: int, deviation: float) -> float:
+    """Halve the degrees of freedom if one point can move the mean of a whole set of this size.
+
+    Even points leave a spike's error to the single point nearest it. The sets' means, whose
+    spread is `deviation`, are then skewed, and there are too few of them to show it.
+    """
+    if values.size < FEW:
+        return df
+    ranked = np.sort(values, axis=None)
+    lead = max(ranked[-1] - ranked[-4], ranked[3] - ranked[0])
+    return max(df / 2, 1.0) if lead / size > deviation else df
 
 
 def shape_doubts(skew: float, sharing: float, *samples: Array) -> list[str]:
     """Judge the `imbalance` of a block. Its tail is doubted if it is slow in all the `samples`."""
-    if sharing < MANY and all(tail_shape(values.ravel()) > MAX_TAIL_SHAPE for values in samples):
+    # With a light tail, the draws that share the variance grow in proportion to the sample.
+    concentrated = sharing < 0.75 * math.sqrt(samples[0].size)
+    if concentrated and all(tail_shape(values.ravel()) > MAX_TAIL_SHAPE for values in samples):
         return [SLOW_TAIL]
     if skew > MAX_SKEW:
         return [
@@ -107,10 +122,13 @@ def _pareto_shape(top: Array) -> float:
     return float(shapes[np.argmax(np.log(ratios / shapes) - shapes)])
 
 
-def size_doubts(draws: int, strata: int, df: float, combination: Array) -> list[str]:
+def size_doubts(
+    draws: int, strata: int, df: float, combination: Array, sharing: float
+) -> list[str]:
     """Judge whether enough independent draws stand behind the variance."""
     coefficients = int(np.count_nonzero(combination)) - 1
-    if draws < FEW + DRAWS_PER_COEFFICIENT * coefficients:
+    # When a few residuals dominate, it takes more draws to learn a coefficient.
+    if draws < FEW + DRAWS_PER_COEFFICIENT * coefficients * (5 if sharing < FEW else 1):
         return ["The sample is too small for its error bar to be more than a guess. Raise n."]
     if df < FEW and df < (draws - strata) / 4:
         return [
