@@ -57,8 +57,8 @@ def sobol(
     Examples
     --------
     >>> run = sobol(lambda u: u.prod(axis=1), 2**16, dim=3, rng=1)
-    >>> round(run.value, 3), run.df
-    (0.125, 15.0)
+    >>> round(run.value, 3), run.n_evals
+    (0.125, 65536)
     """
     return _replicated(f, n, replicates, dim, rng, workers, use_sobol=True)
 

@@ -78,10 +78,15 @@ def test_a_control_that_removes_a_singularity_removes_its_warning():
     assert not run.doubts
 
 
-@pytest.mark.parametrize(("hits", "df"), [(2, 1 / 0.33**2), (20, 20), (80, 80), (500, 99_999)])
-def test_a_hit_is_worth_a_degree_of_freedom(hits, df):
+@pytest.mark.parametrize(("hits", "df"), [(2, 0.4 / 0.33**2), (20, 8), (80, 32), (500, 99_999)])
+def test_few_hits_are_worth_few_degrees_of_freedom(hits, df):
     with warnings.catch_warnings(action="ignore", category=mcvr.ReliabilityWarning):
         assert mcvr.mean(np.arange(100_000) < hits).df == pytest.approx(df, rel=0.01)
+
+
+def test_a_spike_halves_the_degrees_of_freedom_of_replicates():
+    assert mcvr.latin_hypercube(np.exp, 2**16, rng=1).df == 15
+    assert mcvr.latin_hypercube(np.log, 2**16, rng=1).df == 7.5
 
 
 def test_a_quantile_has_a_degree_of_freedom_for_each_gap_in_its_interval():
