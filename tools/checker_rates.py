@@ -128,6 +128,9 @@ def main(argv: Sequence[str] | None = None) -> None:
     parser.add_argument("sets", nargs="*", help="names or numbers of sets (default: all)")
     parser.add_argument("--seeds", type=int, default=30, help="seeds for each correct answer")
     parser.add_argument("--wrong-seeds", type=int, help="seeds for each wrong one (default: half)")
+    parser.add_argument(
+        "--per-kind", type=int, default=0, help="least checks of a standard mistake"
+    )
     parser.add_argument("--first-seed", type=int, default=1, help="students get seed 0")
     parser.add_argument("--processes", type=int, default=2)
     args = parser.parse_args(argv)
@@ -139,14 +142,21 @@ def main(argv: Sequence[str] | None = None) -> None:
     except ValueError as error:
         parser.error(str(error))
 
+    # A number's verdict does not depend on the seed, and a function's hardly does: counting
+    # those would flatter the rates.
+    chosen = [
+        (name, index, answer.mistake)
+        for name in names
+        for index, answer in enumerate(answers(name))
+        if isinstance(homework.load(name).task(answer.exercise), Estimator | Sampler)
+    ]
+    examples = Counter(mistake for *_, mistake in chosen)
     jobs = []
-    for name in names:
-        for index, answer in enumerate(answers(name)):
-            # A number's verdict does not depend on the seed, and a function's hardly does:
-            # counting those would flatter the rates.
-            if isinstance(homework.load(name).task(answer.exercise), Estimator | Sampler):
-                count = wrong_seeds if answer.mistake else args.seeds
-                jobs.append((name, index, range(args.first_seed, args.first_seed + count)))
+    for name, index, mistake in chosen:
+        count = wrong_seeds if mistake else args.seeds
+        if mistake in ADVICE:
+            count = max(count, -(-args.per_kind // examples[mistake]))
+        jobs.append((name, index, range(args.first_seed, args.first_seed + count)))
     if not jobs:
         parser.error("these sets have no estimators or samplers")
     if args.processes == 1:
@@ -169,7 +179,7 @@ def main(argv: Sequence[str] | None = None) -> None:
         "checked under many seeds, each of which gives new instances and new streams. "
         "[Homework](homework.md) explains the thresholds. This page is written by\n\n"
         f"```\npython tools/checker_rates.py --seeds {args.seeds} --wrong-seeds {wrong_seeds} "
-        f"--first-seed {args.first_seed}\n```\n\n"
+        f"--per-kind {args.per_kind} --first-seed {args.first_seed}\n```\n\n"
         f"which took {seconds:.0f} CPU seconds on a {os.cpu_count()}-core {platform.machine()} "
         f"{platform.system()} machine, with Python {platform.python_version()}, "
         f"NumPy {np.__version__} and SciPy {scipy.__version__}.\n\n{tables(tallies)}",
