@@ -17,7 +17,7 @@ def brownian_paths(u: ArrayLike, times: ArrayLike, construction: str = "steps") 
 
     Parameters
     ----------
-    u : array of shape (paths, len(times))
+    u : array with a row for each path and a column for each time
         Uniforms strictly between 0 and 1.
     times : array
         Positive and increasing. Leave out time 0, at which every path is 0.

@@ -30,7 +30,7 @@ def euler_paths(
         Each takes an array of values of X, and returns an array like it or one number.
     start : float
         X at time 0.
-    w : array of shape (paths, len(times))
+    w : array with a row for each path and a column for each time
         Brownian motion at the times (its values, not its steps), as from `brownian_paths`.
     times : array
         Positive and increasing. Time 0 is left out, here and in the result.
