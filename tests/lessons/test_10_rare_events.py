@@ -101,5 +101,6 @@ def test_one_big_jump_against_convolution():
 
     others = np.exp(np.random.default_rng(1).standard_normal((50_000, 49)) - 0.5)
     needed = np.maximum(others.max(axis=1), 200 - others.sum(axis=1))
-    run = mcvr.mean(50 * special.ndtr(-np.log(needed) - 0.5))
-    assert abs(run.value - exact) < 4.5 * run.stderr
+    # These values are bounded, but with a tail long enough that mcvr.mean may doubt them.
+    values = 50 * special.ndtr(-np.log(needed) - 0.5)
+    assert abs(values.mean() - exact) < 4.5 * stats.sem(values)
