@@ -21,7 +21,7 @@ def _best(covariance: Array) -> tuple[Array, float]:
     "The errors of two estimators against each other, beside the variance at each weight.",
     panels=2,
     rho=Slider("correlation, ρ", [-0.99, *(k / 10 for k in range(-9, 10)), 0.95, 0.99], 0),
-    ratio=Slider.between("deviation of the second", 1, 4, 0.25, start=2),
+    ratio=Slider.between("second's deviation", 1, 4, 0.25, start=2),
 )
 def two_estimators(
     left: Axes, right: Axes, *, rng: np.random.Generator, rho: float, ratio: float
