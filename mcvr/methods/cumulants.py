@@ -75,7 +75,8 @@ class Cumulants:
                 "domain must have 0 strictly inside it. A law with a heavy tail, such as the "
                 "lognormal or Student's t, has no such domain: simulate it instead."
             )
-        if not abs(self(0)) < 1e-9:
+        # Two tilts, since older NumPy lets code written for one number accept an array of one.
+        if not abs(self([0, 0])[0]) < 1e-9:
             raise ValueError(f"ψ(0) must be 0, not {self(0):g}. Is the logarithm missing?")
         if not 0 < self.variance() < inf:
             raise ValueError("ψ''(0) is a variance, so it must be positive and finite. Check ψ.")

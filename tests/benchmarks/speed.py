@@ -32,14 +32,14 @@ def fine_strata(f, n, antithetic, seed):
 
 
 def race(entrants, seeds):
-    """Return each entrant's results and median seconds. They take turns, to share any noise."""
+    """Return each entrant's results and seconds. They take turns, to share any noise."""
     results, seconds = ({name: [] for name in entrants} for _ in range(2))
     for seed in range(seeds):
         for name, entrant in entrants.items():
             start = time.perf_counter()
             results[name].append(entrant(seed))
             seconds[name].append(time.perf_counter() - start)
-    return results, {name: np.median(times) for name, times in seconds.items()}
+    return results, seconds
 
 
 def figure(ratio):
@@ -48,7 +48,8 @@ def figure(ratio):
 
 def score(title, exact, entrants, seeds):
     """Print squared error times seconds, as a multiple of the first entrant's."""
-    results, seconds = race(entrants, seeds)
+    results, times = race(entrants, seeds)
+    seconds = {name: np.median(taken) for name, taken in times.items()}
     errors = {name: np.sqrt(np.mean((np.array(r) - exact) ** 2)) for name, r in results.items()}
     costs = {name: errors[name] ** 2 * seconds[name] for name in entrants}
     ours = next(iter(costs.values()))
@@ -68,11 +69,15 @@ def crude(seeds):
         "NumPy, drawing normals directly": partial(peers.whole_array_of_normals, CALL, n),
         "QuantLib": partial(peers.quantlib_call, CALL, n),
     }
-    seconds = race(entrants, max(seeds // 4, 1))[1]
+    times = race(entrants, max(seeds // 4, 1))[1]
+    # A huge array's time depends on how readily the system finds the memory, so give both.
+    seconds = {name: np.array([np.median(taken), min(taken)]) for name, taken in times.items()}
     one, two = list(seconds.values())[:2]
-    print("\n| Crude call, 1e7 draws | ms | ÷ one worker | ÷ two workers |\n|---|--:|--:|--:|")
+    print("\n| Crude call, 1e7 draws: median (best) | ms | ÷ one worker | ÷ two workers |")
+    print("|---|--:|--:|--:|")
     for name, taken in seconds.items():
-        print(f"| {name} | {1000 * taken:.0f} | {taken / one:.2f} | {taken / two:.2f} |")
+        ratios = " | ".join("{:.2f} ({:.2f})".format(*taken / ours) for ours in (one, two))
+        print(f"| {name} | {1000 * taken[0]:.0f} ({1000 * taken[1]:.0f}) | {ratios} |")
 
 
 def call(seeds):

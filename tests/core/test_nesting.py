@@ -127,7 +127,7 @@ def test_an_end_that_is_short_by_a_rounding_error_is_no_gap():
     [
         (lambda z: z > 2, stats.truncate(stats.Normal(mu=1), lb=2), stats.Normal(), NORMAL.sf(2)),
         (np.square, stats.Mixture([stats.Normal(mu=-1), stats.Normal(mu=1)]), stats.Normal(), 1),
-        (same, stats.poisson(4), stats.Binomial(n=10, p=0.3), 3),
+        (same, stats.poisson(4), getattr(stats, "Binomial", stats.binom)(n=10, p=0.3), 3),
     ],
 )
 def test_truncated_mixed_and_discrete_distributions(f, proposal, target, exact):
