@@ -31,6 +31,10 @@ def fine_strata(f, n, antithetic, seed):
     ).value
 
 
+def sobol(f, n, replicates, dim, seed):
+    return mcvr.sobol(f, n, replicates=replicates, dim=dim, rng=seed).value
+
+
 def race(entrants, seeds):
     """Return each entrant's results and seconds. They take turns, to share any noise."""
     results, seconds = ({name: [] for name in entrants} for _ in range(2))
@@ -86,6 +90,7 @@ def call(seeds):
         entrants |= {
             f"mcvr, 2^19 strata, {form}": partial(fine_strata, f, n, False),
             f"mcvr, 2^18 antithetic strata, {form}": partial(fine_strata, f, n, True),
+            f"mcvr, Sobol, 8 replicates, {form}": partial(sobol, f, n, 8, None),
             f"qmc_quad, 8 replicates, {form}": partial(peers.qmc_quad, f, n, 8),
             f"qmc_quad, 2 replicates, {form}": partial(peers.qmc_quad, f, n, 2),
             f"vegas, {form}": partial(peers.vegas_integral, f, n),
@@ -98,14 +103,12 @@ def call(seeds):
 def asian(seeds):
     n = 2**17
     for sets, title in {8: "eight replicates", 1: "one point set"}.items():
-
-        def ours(f, dim, seed, sets=sets):
-            return mcvr.sobol(f, n, replicates=sets, dim=dim, rng=seed).value
-
         theirs = partial(peers.qmcpy_asian, ASIAN, n, sets)
         entrants = {
-            "mcvr, reshaped": lambda seed, ours=ours: ours(AsianCall().flattened, 11, seed),
-            "mcvr, principal components": partial(ours, AsianCall(construction="pca"), 12),
+            "mcvr, reshaped": partial(sobol, ASIAN.flattened, n, sets, 11),
+            "mcvr, principal components": partial(
+                sobol, AsianCall(construction="pca"), n, sets, 12
+            ),
             "QMCPy, reshaped": partial(peers.qmcpy_integral, ASIAN.flattened, 11, n, sets),
             "QMCPy, principal components": theirs,
             "QMCPy, the same with a control": partial(theirs, control=True),
