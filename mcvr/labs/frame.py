@@ -11,6 +11,7 @@ from IPython.display import display
 from matplotlib.figure import Figure
 
 from mcvr.labs.controls import Control
+from mcvr.labs.painter import Painter
 from mcvr.plots.figures import DPI, WIDTH, picture_bundle, png
 
 HEIGHT = 3.5  # inches: with its controls, a lab fits a screen 720 pixels high
@@ -67,6 +68,7 @@ class LabView:
 
     def __init__(self, lab: Lab) -> None:
         self.lab, self.seed, self.figure = lab, 0, lab._blank()
+        self.painter = Painter(self.figure)
         self.inputs = {name: control.widget() for name, control in lab.controls.items()}
         size = {"width": f"{WIDTH * DPI:.0f}px", "max_width": "100%", "margin": "0"}
         self.image = widgets.Image(format="png", layout=size)
@@ -92,7 +94,7 @@ class LabView:
         settings = {name: widget.value for name, widget in self.inputs.items()}
         try:
             self.lab.figure(seed=self.seed, reuse=self.figure, **settings)
-            self.image.value = png(self.figure, quickly=True)
+            self.image.value = self.painter.png()
         except Exception as error:
             # Jupyter hides errors in callbacks, and a stale picture would mislead.
             self.status.value = (

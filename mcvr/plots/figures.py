@@ -29,13 +29,18 @@ def show(fig: Figure, alt: str) -> None:
     display(data, metadata=metadata, raw=True)
 
 
-def png(fig: Figure, *, quickly: bool = False) -> bytes:
-    """Render a figure: as a small file to be stored, or `quickly` for a lab."""
+def png(fig: Figure) -> bytes:
+    """Render a figure as a small file, to be stored."""
     canvas = fig.canvas if isinstance(fig.canvas, FigureCanvasAgg) else FigureCanvasAgg(fig)
     canvas.draw()
-    picture = Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
+    return encode(canvas, compression=9)
+
+
+def encode(canvas: FigureCanvasAgg, compression: int) -> bytes:
+    """Return what is on the canvas as a PNG file."""
     file = io.BytesIO()
-    picture.save(file, "png", compress_level=1 if quickly else 9)
+    picture = Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
+    picture.save(file, "png", compress_level=compression)
     return file.getvalue()
 
 

@@ -1,12 +1,14 @@
 """Every lab of every lesson, drawn at the ends of its controls."""
 
 import importlib
+import io
 import itertools
 import pkgutil
 import re
 
 import numpy as np
 import pytest
+from PIL import Image
 
 import mcvr.labs
 from mcvr.labs import Choice, Lab, Slider, lab
@@ -48,6 +50,10 @@ def drawn_points(ax):
     return np.concatenate([np.empty((0, 2)), *parts])
 
 
+def pixels(picture):
+    return np.asarray(Image.open(io.BytesIO(picture)).convert("L"), dtype=int)
+
+
 def limits(fig):
     return [(ax.get_xlim(), ax.get_ylim()) for ax in fig.axes]
 
@@ -85,11 +91,13 @@ def test_each_control_changes_its_own_picture_and_leaves_no_trace(lab):
     for name, control in lab.controls.items():
         view.inputs[name].value = next(end for end in ends(control) if end != control.start)
         assert view.image.value != first, name
+        # The quick picture is the full one, but for the order in which overlaps are painted.
+        assert np.sum(abs(pixels(view.image.value) - pixels(png(view.figure))) > 40) < 50, name
         view.inputs[name].value = control.start
         assert view.image.value == first, name
     view.button.click()
     assert view.image.value != first
-    assert other.image.value == first == png(other.figure, quickly=True)
+    assert other.image.value == first == other.painter.png()
 
 
 def test_a_failed_drawing_is_reported_as_text():
