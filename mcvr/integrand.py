@@ -29,14 +29,14 @@ class Integrand:
     ----------
     rows : callable
         Takes m points to an array of m columns. Row 0 holds the values to average. Row 1 holds
-        the importance weights, if `weighted`. The rest are controls, centred to have mean zero,
-        whose coefficients are still to be estimated.
+        the importance weights, if `weighted`. The rest are controls, centred to have mean zero.
     cost : int
         Evaluations of the original function that one point uses.
     weighted, self_normalized : bool
         Whether there is a row of weights, and whether to divide by its mean at the end.
-    has_controls : bool
-        Whether a control is subtracted, with a coefficient that is given or still to be estimated.
+    fitted : tuple of bool
+        For each row of controls, whether its coefficient is still to be estimated. If not, the row
+        has been subtracted from row 0 already, and is kept only to judge the error bar.
     needs_uniforms : bool
         Whether it mirrors or transforms its points, so that draws of another law make no sense.
     """
@@ -45,7 +45,7 @@ class Integrand:
     cost: int = 1
     weighted: bool = False
     self_normalized: bool = False
-    has_controls: bool = False
+    fitted: tuple[bool, ...] = ()
     needs_uniforms: bool = False
 
     @property
@@ -53,14 +53,22 @@ class Integrand:
         """The row at which the controls start."""
         return 1 + self.weighted
 
+    @property
+    def has_controls(self) -> bool:
+        """Whether any control is subtracted."""
+        return bool(self.fitted)
+
+    def control_rows(self, *, fitted: bool) -> list[int]:
+        """Return the rows of controls whose coefficients are to be estimated, or were given."""
+        return [row for row, kind in enumerate(self.fitted, self.first_control) if kind == fitted]
+
     def __call__(self, u: Any) -> Array:
-        rows = self.rows(np.atleast_1d(as_reals(u, "u")))
-        if len(rows) > self.first_control or self.self_normalized:
+        if any(self.fitted) or self.self_normalized:
             raise ValueError(
                 "This integrand has no values until a whole sample is drawn. "
                 "Pass it to a sampler, or give beta and leave self_normalize off."
             )
-        return rows[0]
+        return self.rows(np.atleast_1d(as_reals(u, "u")))[0]
 
 
 def as_integrand(f: Function, name: str = "f") -> Integrand:

@@ -36,6 +36,10 @@ class Moments:
         scatter = np.einsum("ids,jds->ijs", deviations, deviations)
         return cls(values.shape[1], unit, (first + offset)[:, 0], scatter)
 
+    def scatter_of(self, combination: Array) -> Array:
+        """Return the scatter, in each stratum, of this combination of the rows."""
+        return np.einsum("i,ijs,j->s", combination, self.scatter, combination).clip(0)
+
     def in_units(self, unit: Array) -> "Moments":
         """Restate the same moments in units at least as large."""
         if (unit == self.unit).all():

@@ -7,8 +7,10 @@ variance. Every check here looks for a way in which a few draws have taken it ov
 import math
 import sys
 import warnings
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.special import fdtrc
 
 from mcvr.inputs import Array
@@ -17,6 +19,7 @@ MILD_SKEW, MAX_SKEW = 0.1, 0.33  # of the estimate itself; k hits of a rare even
 MAX_TAIL_SHAPE = 0.42  # the variance is infinite from 0.5 on; this allows for the fit's error
 FEW = 30  # draws, degrees of freedom or effective draws
 DRAWS_PER_COEFFICIENT = 100
+LEAST_DF = 4.0  # to which skewness alone can bring an interval
 
 NO_VARIATION = (
     "The draws did not vary, so the standard error is zero. Unless you know the method to be "
@@ -26,6 +29,10 @@ ONE_REPLICATE = "One point set gives no error bar. Use several replicates to get
 SLOW_TAIL = (
     "The largest values fall off so slowly that the variance may be infinite. Remove the "
     "singularity by a change of variables, or use a proposal with heavier tails."
+)
+HIDDEN_STEP = (
+    "The integrand seems to jump or bend sharply where the strata have too few draws to measure "
+    "it, so the error bar may be far too small. Use fewer strata, or replicated Sobol points."
 )
 WRONG_MEAN = (
     "A control averaged much further from its stated mean than chance allows. "
@@ -47,29 +54,39 @@ def warn(doubts: list[str]) -> tuple[str, ...]:
     return tuple(doubts)
 
 
-def imbalance(values: Array, weights: Array, variance: float) -> tuple[float, float]:
-    """Return the skewness of the estimate, and how many draws of one block share its variance.
+class Imbalance(NamedTuple):
+    """How unevenly the draws of one block hold the variance of an estimate."""
 
-    The block has shape (draws, strata), and `weights` holds the weight of a draw in each stratum.
-    """
+    skew: float = 0.0  # of the estimate, if its other blocks are like this one
+    sharing: float = math.inf  # the effective number of draws that hold the block's variance
+    share: float = 1.0  # the block's part of the whole variance
+
+
+def imbalance(values: Array, weights: Array, variance: float) -> Imbalance:
+    """Measure a block of shape (draws, strata), given the weight of a draw in each stratum."""
     if variance == 0:
-        return 0.0, math.inf
+        return Imbalance()
     errors = (values - values.mean(axis=0)) * (weights / math.sqrt(variance))
     squares = errors * errors
-    total = squares.sum()
-    if total < 1e-9:  # only rounding error is left
-        return 0.0, math.inf
-    return float(abs(np.sum(squares * errors)) / total), float(total**2 / np.sum(squares * squares))
+    share = float(squares.sum())
+    if share < 1e-9:  # only rounding error is left
+        return Imbalance()
+    skew = float(abs(np.sum(squares * errors))) / share
+    return Imbalance(skew, share**2 / float(np.sum(squares * squares)), share)
 
 
-def skewed_df(df: float, skew: float) -> float:
+def skewed_df(df: float, shape: Imbalance) -> float:
     """Return the degrees of freedom that a skewed estimate deserves.
 
     Skewness takes about skew² / 4 off the coverage of a 95% interval, and Student's t with
-    1 / skew² degrees of freedom would give as much back. But the runs that miss are those that
-    understate their own skewness, so we allow for a good deal more than we see.
+    1 / skew² degrees of freedom gives as much back. That is enough for hits of equal size. With a
+    long tail, the runs that miss understate their own skewness, so we allow for more than we see.
     """
-    return min(df, 0.4 / min(skew, MAX_SKEW) ** 2) if skew > MILD_SKEW else df
+    if shape.skew <= MILD_SKEW:
+        return df
+    # One if the large draws are all alike, and less the more they differ.
+    evenness = shape.skew**2 * shape.sharing / shape.share
+    return min(df, max(evenness**2 / shape.skew**2, LEAST_DF))
 
 
 def replicated_df(df: float, values: Array, size: int, deviation: float) -> float:
@@ -85,13 +102,17 @@ def replicated_df(df: float, values: Array, size: int, deviation: float) -> floa
     return max(df / 2, 1.0) if lead / size > deviation else df
 
 
-def shape_doubts(skew: float, sharing: float, *samples: Array) -> list[str]:
-    """Judge the `imbalance` of a block. Its tail is doubted if it is slow in all the `samples`."""
+def shape_doubts(shape: Imbalance, values: Array, *parts: Array) -> list[str]:
+    """Judge a block's values. If they are made of `parts`, a slow tail must show in one too."""
+
+    def slow(sample: Array) -> bool:
+        return tail_shape(sample.ravel()) > MAX_TAIL_SHAPE
+
     # With a light tail, the draws that share the variance grow in proportion to the sample.
-    concentrated = sharing < 0.75 * math.sqrt(samples[0].size)
-    if concentrated and all(tail_shape(values.ravel()) > MAX_TAIL_SHAPE for values in samples):
+    concentrated = shape.sharing < 0.75 * math.sqrt(values.size)
+    if concentrated and slow(values) and (not parts or any(map(slow, parts))):
         return [SLOW_TAIL]
-    if skew > MAX_SKEW:
+    if shape.skew > MAX_SKEW:
         return [
             "A handful of draws carry most of the variance (few hits, or a few huge values), so "
             "the interval is probably too narrow. Use more draws, or importance sampling."
@@ -138,7 +159,24 @@ def size_doubts(
     return []
 
 
-def control_doubts(surprise: float, rank: int, freedom: int, stuck: bool) -> list[str]:
+def step_doubts(means: Array, draws: NDArray[np.int8], stderr: float) -> list[str]:
+    """Look for a jump or kink that every draw of its stratum fell to one side of.
+
+    Such a stratum looks quiet, but its neighbours give it away. `means` and `draws` run over equal
+    strata from left to right, and `stderr` is that of the sum of the means.
+    """
+    if len(means) < FEW:
+        return []
+    # A fourth difference cancels a smooth trend. Scaled like this, it gives the height of a jump.
+    steps = np.convolve(means, np.array([1, -4, 6, -4, 1]) / 3, "valid")
+    noise = max(stderr, 1e-13 * means.max(), -1e-13 * means.min())
+    at = np.flatnonzero((steps > noise) | (steps < -noise))
+    # With m draws, about 1 / m of a stratum goes unseen.
+    m = draws[at + 2]
+    return [HIDDEN_STEP] if np.any((np.abs(steps[at]) > noise * m) & (m < FEW)) else []
+
+
+def control_doubts(surprise: float, rank: int, freedom: float, stuck: bool) -> list[str]:
     """Judge Hotelling's T², which measures how far the controls fell from their stated means."""
     df = freedom - rank + 1
     if stuck or (rank and fdtrc(rank, df, surprise * df / (rank * freedom)) < 1e-6):

@@ -11,6 +11,7 @@ from itertools import islice
 from typing import Any, TypeAlias
 
 import numpy as np
+from numpy.typing import NDArray
 
 from mcvr.inputs import Array, Seed, as_count, as_generator
 from mcvr.integrand import Integrand, inside
@@ -35,12 +36,14 @@ class Group:
 
     Points reach the integrand a draw at a time: the first of every stratum, then the second...
     They are independent, unless `point_set` makes all of them at once from (rng, draws, dim).
+    If the strata are equal slices of an interval, `places` numbers them from the left.
     """
 
     integrand: Integrand
     draws: int
     weights: Array = field(default_factory=lambda: np.ones(1))
     point_set: PointSet | None = None
+    places: NDArray[np.intp] | None = None
 
     @property
     def cost(self) -> int:
@@ -57,13 +60,33 @@ class Witness:
     values: Array  # (rows, draws, strata)
 
 
-@dataclass
+@dataclass(frozen=True)
 class Sample:
-    """What a run leaves behind: the moments of each group, and one witness."""
+    """What a run leaves behind: the moments of each group, in common units, and one witness."""
 
     groups: Sequence[Group]
     moments: list[Moments]
     witness: Witness
+
+    @property
+    def integrand(self) -> Integrand:
+        """The first group's integrand. Every group's has the same kinds of row."""
+        return self.groups[0].integrand
+
+    @property
+    def unit(self) -> Array:
+        """The unit of each row."""
+        return self.moments[0].unit
+
+    @property
+    def weights(self) -> list[Array]:
+        """The weights of each group's strata."""
+        return [group.weights for group in self.groups]
+
+    @property
+    def draws(self) -> int:
+        """The number of points in all the strata together."""
+        return sum(group.draws * len(group.weights) for group in self.groups)
 
 
 def draws_within(n: Any, integrand: Integrand, *, least: int = 2) -> int:
@@ -96,7 +119,8 @@ def sample(groups: Sequence[Group], dim: int | None, rng: Seed, workers: Workers
             for index, moments in summaries:
                 totals[index] = totals[index] + moments if index in totals else moments
                 advance(moments.count * groups[index].cost)
-    return Sample(groups, list(totals.values()), witnesses[0])
+    unit = np.max([m.unit for m in totals.values()], axis=0)
+    return Sample(groups, [m.in_units(unit) for m in totals.values()], witnesses[0])
 
 
 _Block: TypeAlias = tuple[int, int, Group, int]  # stream number, group number, group, draws
@@ -139,6 +163,7 @@ def _run(
 def observed(rows: Array, *, weighted: bool = False, self_normalized: bool = False) -> Sample:
     """Present output that somebody already has, of shape (rows, draws), as a sample."""
     draws = as_count(rows.shape[1], "The number of values", least=2)
-    integrand = Integrand(lambda _: rows, 1, weighted, self_normalized)
+    fitted = (True,) * (len(rows) - 1 - weighted)
+    integrand = Integrand(lambda _: rows, 1, weighted, self_normalized, fitted)
     values = rows[:, :, None]
     return Sample([Group(integrand, draws)], [Moments.of(values)], Witness(0.0, 0, values))

@@ -12,8 +12,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from mcvr import reliability
-from mcvr.conclusion import pseudo_inverse
 from mcvr.estimate import Estimate
+from mcvr.fitting import pseudo_inverse
 from mcvr.inputs import Array, as_array, as_count
 from mcvr.methods.control_variates import controlled_mean
 from mcvr.methods.crude_monte_carlo import mean

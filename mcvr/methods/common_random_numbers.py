@@ -27,14 +27,16 @@ def differenced(f: Function, g: Function) -> Integrand:
     return Integrand(
         partial(_subtract, f, g),
         f.cost + g.cost,
-        has_controls=f.has_controls or g.has_controls,
+        fitted=f.fitted + g.fitted,
         needs_uniforms=f.needs_uniforms or g.needs_uniforms,
     )
 
 
 def _subtract(f: Integrand, g: Integrand, u: Array) -> Array:
     a, b = f.rows(u), g.rows(u)
-    return np.vstack([a[0] - b[0], a[f.first_control :], b[g.first_control :]])
+    # What was taken from g has been added to the difference.
+    signs = np.where(g.fitted, 1, -1)[:, None]
+    return np.vstack([a[0] - b[0], a[f.first_control :], signs * b[g.first_control :]])
 
 
 def difference(

@@ -46,7 +46,7 @@ def controlled(
     return replace(
         f,
         rows=partial(_with_controls, f, checked, centres, slopes),
-        has_controls=True,
+        fitted=f.fitted + ((True,) * len(listed) if slopes is None else (False,)),
         needs_uniforms=any(g.needs_uniforms for g in [f, *checked]),
     )
 
@@ -72,8 +72,8 @@ def _with_controls(
     errors = _centred(np.array([g(u) for g in controls]), means)
     if beta is None:
         return np.vstack([rows, errors])
-    rows[0] -= np.einsum("i,im->m", beta, errors)
-    return rows
+    correction = np.einsum("i,im->m", beta, errors)
+    return np.vstack([rows[0] - correction, rows[1:], correction])
 
 
 def control_variates(

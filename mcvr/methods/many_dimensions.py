@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.stats import qmc
 
-from mcvr.conclusion import conclude
+from mcvr.conclusion import conclude_replicates
 from mcvr.estimate import Estimate
 from mcvr.inputs import Array, Seed, as_count
 from mcvr.integrand import Function, Integrand, as_integrand
@@ -104,7 +104,7 @@ def from_sets(
             "Use more replicates."
         )
     group = Group(f, size, np.array([1 / sets]), point_set)
-    return conclude(sample([group] * sets, dim, rng, workers), replicated=True)
+    return conclude_replicates(sample([group] * sets, dim, rng, workers))
 
 
 def _latin_set(rng: np.random.Generator, size: int, dim: int) -> Array:

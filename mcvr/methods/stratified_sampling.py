@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from mcvr.conclusion import conclude
 from mcvr.estimate import Estimate
+from mcvr.fitting import fit_rows
 from mcvr.inputs import Array, Seed, as_array, as_count, as_generator
 from mcvr.integrand import Function, Integrand, as_integrand, inside
 from mcvr.methods.antithetic_variates import mirrored
@@ -65,7 +66,7 @@ def stratified(
     edges = _edges(strata, zero_outside, f) if np.ndim(strata) else np.linspace(0, 1, number + 1)
     widths = np.diff(edges)
     rng = as_generator(rng)
-    order = partial(_groups, f, edges, antithetic, block_points(dim))
+    order = partial(_groups, f, edges, widths, antithetic, block_points(dim))
     pilot = 0
     if not isinstance(allocation, str):
         counts = _given_counts(allocation, len(widths), draws, paid.cost)
@@ -80,9 +81,10 @@ def stratified(
                 f"A pilot run would take {pilot * paid.cost:,} evaluations, over half the budget. "
                 'Raise n, use fewer strata, or choose allocation="proportional".'
             )
-        trial = sample(order(np.full(len(widths), each)), dim, rng, workers).moments
-        unit = np.max([m.unit for m in trial], axis=0)
-        deviation = np.sqrt(np.concatenate([m.in_units(unit).scatter[0, 0] for m in trial]))
+        trial = sample(order(np.full(len(widths), each)), dim, rng, workers)
+        # What matters is the variance that is left after any controls.
+        combination = fit_rows(f, trial.moments, trial.weights).combination
+        deviation = np.sqrt(np.concatenate([m.scatter_of(combination) for m in trial.moments]))
         # A stratum that looked flat may hide something, so none is starved altogether.
         floor = 0.05 * np.average(deviation, weights=widths) or 1.0
         counts = _apportion(draws - pilot, widths * np.maximum(deviation, floor))
@@ -140,21 +142,33 @@ def _apportion(draws: int, shares: Array) -> NDArray[np.int64]:
 
 
 def _groups(
-    f: Integrand, edges: Array, antithetic: bool, block: int, counts: NDArray[np.int64]
+    f: Integrand,
+    edges: Array,
+    widths: Array,
+    antithetic: bool,
+    block: int,
+    counts: NDArray[np.int64],
 ) -> list[Group]:
     """Gather small strata of equal count, so that one call of f serves many of them."""
-    groups = []
-    by_count = np.argsort(counts, kind="stable")
-    for alike in np.split(by_count, np.flatnonzero(np.diff(counts[by_count])) + 1):
+    groups, equal = [], np.ptp(widths) < 1e-6 * widths[0]
+    for alike in _by_count(counts):
         draws = int(counts[alike[0]])
         together = max(block // draws, 1) if draws < 2000 else 1
         for start in range(0, len(alike), together):
             strata = alike[start : start + together]
-            lower = edges[strata]
-            width = edges[strata + 1] - lower
+            lower, width = edges[strata], widths[strata]
             within = replace(f, rows=partial(_within, f, lower, width))
-            groups.append(Group(mirrored(within) if antithetic else within, draws, width))
+            paid = mirrored(within) if antithetic else within
+            groups.append(Group(paid, draws, width, places=strata if equal else None))
     return groups
+
+
+def _by_count(counts: NDArray[np.int64]) -> list[NDArray[np.intp]]:
+    """Return the numbers of the strata, with one array for each count."""
+    if counts.min() == counts.max():
+        return [np.arange(len(counts))]
+    ranked = np.argsort(counts, kind="stable")
+    return np.split(ranked, np.flatnonzero(np.diff(counts[ranked])) + 1)
 
 
 def _within(f: Integrand, lower: Array, width: Array, v: Array) -> Array:

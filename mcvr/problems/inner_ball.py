@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import hyp1f1
 
-from mcvr.inputs import Array, as_number
+from mcvr.inputs import Array, as_number, as_points
 from mcvr.problems.unit_ball import UnitBall
 
 
@@ -42,5 +42,5 @@ class InnerBall:
         return np.where(distance < room, 3 / (power + 3), 1) * np.maximum(distance, room) ** power
 
     def _lengths(self, u: ArrayLike) -> tuple[Array, Array]:
-        first, second = self.ball.points(u)
-        return np.linalg.norm(first - second, axis=1), 1 - np.linalg.norm(first, axis=1)
+        u = as_points(u, self.ball.dim)
+        return self.ball.distance(u), 1 - np.cbrt(u[:, 0])

@@ -53,8 +53,11 @@ class UnitBall:
 
     def distance(self, u: ArrayLike) -> Array:
         """Return the distance D between the two points."""
-        first, second = self.points(u)
-        return np.linalg.norm(first - second, axis=1)
+        u = as_points(u, self.dim)
+        (ring, level), (other_ring, other_level) = _circle(u[:, :3]), _circle(u[:, 3:])
+        # The law of cosines, in a form that needs one sine and keeps its digits for close points.
+        across = 4 * ring * other_ring * np.sin(np.pi * (u[:, 2] - u[:, 5])) ** 2
+        return np.sqrt((level - other_level) ** 2 + (ring - other_ring) ** 2 + across)
 
     def __call__(self, u: ArrayLike) -> Array:
         distance = self.distance(u)
@@ -80,8 +83,13 @@ class UnitBall:
         )[0]
 
 
-def _in_ball(u: Array) -> Array:
+def _circle(u: Array) -> tuple[Array, Array]:
+    """Return the radius and the level of the circle of latitude on which each point lies."""
     # The volume within radius r is proportional to r³, and a sphere's height is uniform.
-    radius, height, angle = np.cbrt(u[:, 0]), 2 * u[:, 1] - 1, 2 * np.pi * u[:, 2]
-    ring = radius * np.sqrt(1 - height * height)
-    return np.column_stack([ring * np.cos(angle), ring * np.sin(angle), radius * height])
+    radius, height = np.cbrt(u[:, 0]), 2 * u[:, 1] - 1
+    return radius * np.sqrt(1 - height * height), radius * height
+
+
+def _in_ball(u: Array) -> Array:
+    (ring, level), angle = _circle(u), 2 * np.pi * u[:, 2]
+    return np.column_stack([ring * np.cos(angle), ring * np.sin(angle), level])

@@ -78,7 +78,7 @@ def test_a_control_that_removes_a_singularity_removes_its_warning():
     assert not run.doubts
 
 
-@pytest.mark.parametrize(("hits", "df"), [(2, 0.4 / 0.33**2), (20, 8), (80, 32), (500, 99_999)])
+@pytest.mark.parametrize(("hits", "df"), [(2, 4), (20, 20), (80, 80), (500, 99_999)])
 def test_few_hits_are_worth_few_degrees_of_freedom(hits, df):
     with warnings.catch_warnings(action="ignore", category=mcvr.ReliabilityWarning):
         assert mcvr.mean(np.arange(100_000) < hits).df == pytest.approx(df, rel=0.01)
