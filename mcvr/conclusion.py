@@ -19,7 +19,7 @@ def conclude(sample: Sample, *, spent: int = 0) -> Estimate:
     `spent` counts any evaluations made before the sample was drawn.
     """
     fit = fit_rows(sample.integrand, sample.moments, sample.weights)
-    _, shape, doubts = _examine(sample, fit)
+    shape, doubts = _examine(sample, fit, sample.witness.values)
     strata = sum(map(len, sample.weights))
     doubts += reliability.size_doubts(sample.draws, strata, fit.df, fit.combination, shape.sharing)
     doubts = doubts + fit.doubts or _step_doubts(sample, fit)
@@ -30,35 +30,43 @@ def conclude(sample: Sample, *, spent: int = 0) -> Estimate:
 def conclude_replicates(sample: Sample) -> Estimate:
     """Return the estimate from independent copies of a point set, one in each group."""
     pooled = fit_rows(sample.integrand, sample.moments, sample.weights)
-    values, _, doubts = _examine(sample, pooled)
+    witness, seen = sample.witness, list(sample.first_sets)
+    if not seen or witness.group > seen[-1].group:
+        seen.append(witness)
+    _, doubts = _examine(sample, pooled, np.concatenate([w.values for w in seen], axis=1))
     if len(sample.groups) == 1:
         doubts.append(reliability.ONE_REPLICATE)
         return _estimate(sample, replace(pooled, variance=math.nan, df=0.0, doubts=doubts))
     # Points within a set depend on each other. Only the means of whole sets are independent.
     means = Moments.of(np.stack([m.mean for m in sample.moments], axis=1))
-    spread = means.scatter * means.unit[:, None, None] * means.unit[:, None]
-    sets = Moments(means.count, sample.unit, means.mean * means.unit[:, None], spread)
+    scatter = means.scatter * means.unit[:, None, None] * means.unit[:, None]
+    sets = Moments(means.count, sample.unit, means.mean * means.unit[:, None], scatter)
     fit = fit_rows(sample.integrand, [sets], [np.ones(1)])
-    deviation = math.sqrt(fit.variance * sets.count)
-    df = reliability.replicated_df(fit.df, values, sample.groups[0].draws, deviation)
-    return _estimate(sample, replace(fit, df=df, doubts=doubts + fit.doubts))
+    ranked = np.sort(_combined(sample, pooled.combination, witness.values), axis=None)
+    spread = math.sqrt(fit.variance * sets.count) * sample.groups[0].draws
+    doubts = doubts + fit.doubts or reliability.jump_doubts(ranked, spread, sets.count)
+    df = reliability.replicated_df(fit.df, ranked, spread)
+    return _estimate(sample, replace(fit, df=df, doubts=doubts))
 
 
-def _examine(sample: Sample, fit: Fit) -> tuple[Array, reliability.Imbalance, list[str]]:
-    """Return the witness's values, how unevenly they share the variance, and the doubts raised."""
+def _combined(sample: Sample, combination: Array, raw: Array) -> Array:
+    """Combine the rows of a block of raw values."""
+    return np.asarray(np.einsum("i,ids->ds", combination, raw / sample.unit[:, None, None]))
+
+
+def _examine(sample: Sample, fit: Fit, raw: Array) -> tuple[reliability.Imbalance, list[str]]:
+    """Return how unevenly a block of raw values shares the variance, and the doubts it raises."""
     integrand, group = sample.integrand, sample.groups[sample.witness.group]
-    unit, raw = sample.unit, sample.witness.values
-    rows = raw / unit[:, None, None]
-    values = np.einsum("i,ids->ds", fit.combination, rows)
+    values = _combined(sample, fit.combination, raw)
     shape = reliability.imbalance(values, group.weights / group.draws, fit.variance)
     parts = []
     if integrand.has_controls:
         # A good control shrinks the bulk and leaves the tail, which then only looks like a power
         # law. A true one must come from f itself, or from a control with a given coefficient.
-        first, given = integrand.first_control, raw[integrand.control_rows(fitted=False)] / unit[0]
-        bare = np.einsum("i,ids->ds", fit.combination[:first], rows[:first])
-        parts = [bare + fit.combination[0] * given.sum(axis=0), *given]
-    return values, shape, reliability.shape_doubts(shape, values, *parts)
+        own = np.arange(len(raw)) < integrand.first_control
+        given = raw[integrand.control_rows(fitted=False)] * (fit.combination[0] / sample.unit[0])
+        parts = [_combined(sample, fit.combination * own, raw) + given.sum(axis=0), *given]
+    return shape, reliability.shape_doubts(shape, values, *parts)
 
 
 def _step_doubts(sample: Sample, fit: Fit) -> list[str]:

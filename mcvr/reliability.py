@@ -89,17 +89,32 @@ def skewed_df(df: float, shape: Imbalance) -> float:
     return min(df, max(evenness**2 / shape.skew**2, LEAST_DF))
 
 
-def replicated_df(df: float, values: Array, size: int, deviation: float) -> float:
-    """Halve the degrees of freedom if one point can move the mean of a whole set of this size.
+def replicated_df(df: float, ranked: Array, spread: float) -> float:
+    """Keep a third of the degrees of freedom if one point can move a whole set.
 
-    Even points leave a spike's error to the single point nearest it. The sets' means, whose
-    spread is `deviation`, are then skewed, and there are too few of them to show it.
+    Even points leave a spike's error to the single point nearest it. The sets are then skewed,
+    and there are too few of them to show it. `ranked` holds one set's values in order, and
+    `spread` is the standard deviation of a set's total.
     """
-    if values.size < FEW:
+    if len(ranked) < FEW:
         return df
-    ranked = np.sort(values, axis=None)
-    lead = max(ranked[-1] - ranked[-4], ranked[3] - ranked[0])
-    return max(df / 2, 1.0) if lead / size > deviation else df
+    lead = max(ranked[-1] - ranked[-2], ranked[1] - ranked[0])
+    return max(df / 3, 1.0) if lead > 2.5 * spread else df
+
+
+def jump_doubts(ranked: Array, spread: float, sets: int) -> list[str]:
+    """Look for a jump whose error is left to one point of each set. See `replicated_df`."""
+    if len(ranked) < FEW:
+        return []
+    at = 4 + int(np.argmax(ranked[5:-4] - ranked[4:-5]))
+    jump, around = ranked[at + 1] - ranked[at], ranked[at + 5] - ranked[at - 4]
+    # That point falls on the rarer side of the jump in about sets * (spread / jump)² of the sets.
+    if jump > max(0.9 * around, spread, 1e-9) and sets * spread**2 < 10 * jump**2:
+        return [
+            "One jump in the integrand makes nearly all the error, and too few replicates fell on "
+            "each side of it to measure that. Use more replicates, or strata with an edge there."
+        ]
+    return []
 
 
 def shape_doubts(shape: Imbalance, values: Array, *parts: Array) -> list[str]:

@@ -53,7 +53,7 @@ class Group:
 
 @dataclass(frozen=True)
 class Witness:
-    """The raw values of the block that varied most, kept for judging the error bar."""
+    """The raw values of a block, kept for judging the error bar."""
 
     spread: float
     group: int
@@ -62,11 +62,16 @@ class Witness:
 
 @dataclass(frozen=True)
 class Sample:
-    """What a run leaves behind: the moments of each group, in common units, and one witness."""
+    """What a run leaves behind: the moments of each group, in common units, and some raw values.
+
+    The `witness` is the block that varied most. One small point set is a poor guide to a tail, so
+    `first_sets` keeps a block's worth of them too.
+    """
 
     groups: Sequence[Group]
     moments: list[Moments]
     witness: Witness
+    first_sets: Sequence[Witness] = ()
 
     @property
     def integrand(self) -> Integrand:
@@ -113,14 +118,16 @@ def sample(groups: Sequence[Group], dim: int | None, rng: Seed, workers: Workers
     jobs = iter(lambda: list(islice(blocks, per_job)), [])
     totals: dict[int, Moments] = {}
     witnesses: list[Witness] = []
+    first_sets: list[Witness] = []
     with progress(sum(group.draws * group.cost for group in groups)) as advance:
-        for summaries, witness in run_jobs(partial(_run, dim, entropy), jobs, workers):
+        for summaries, witness, kept in run_jobs(partial(_run, dim, entropy), jobs, workers):
             witnesses = [max([*witnesses, witness], key=lambda w: w.spread)]
+            first_sets += kept
             for index, moments in summaries:
                 totals[index] = totals[index] + moments if index in totals else moments
                 advance(moments.count * groups[index].cost)
     unit = np.max([m.unit for m in totals.values()], axis=0)
-    return Sample(groups, [m.in_units(unit) for m in totals.values()], witnesses[0])
+    return Sample(groups, [m.in_units(unit) for m in totals.values()], witnesses[0], first_sets)
 
 
 _Block: TypeAlias = tuple[int, int, Group, int]  # stream number, group number, group, draws
@@ -137,8 +144,8 @@ def _blocks(groups: Sequence[Group], points: int) -> Iterator[_Block]:
 
 def _run(
     dim: int | None, entropy: list[int], blocks: list[_Block]
-) -> tuple[list[tuple[int, Moments]], Witness]:
-    summaries, witnesses = [], []
+) -> tuple[list[tuple[int, Moments]], Witness, list[Witness]]:
+    summaries, witnesses, kept = [], [], []
     width, step = coordinates(dim), block_points(dim)
     for stream, index, group, draws in blocks:
         rng = np.random.default_rng(np.random.SeedSequence(entropy, spawn_key=[stream]))
@@ -156,8 +163,10 @@ def _run(
             summaries.append((index, moments))
             spread = np.sqrt(np.sum(moments.scatter[0, 0] * group.weights**2)) / group.draws
             witnesses.append(Witness(float(spread * moments.unit[0]), index, values))
+            if group.point_set and (index + 1) * draws <= BLOCK:
+                kept.append(witnesses[-1])
             witnesses = [max(witnesses, key=lambda w: w.spread)]
-    return summaries, witnesses[0]
+    return summaries, witnesses[0], kept
 
 
 def observed(rows: Array, *, weighted: bool = False, self_normalized: bool = False) -> Sample:

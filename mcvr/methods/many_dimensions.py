@@ -112,6 +112,10 @@ def _latin_set(rng: np.random.Generator, size: int, dim: int) -> Array:
 
 
 def _sobol_set(rng: np.random.Generator, size: int, dim: int) -> Array:
+    if dim == 1:
+        # Fully scrambled, these are one point in each slice. SciPy's lighter scramble has the same
+        # variance, but here keeps it in sets so rare that the error bar would never see it.
+        return _latin_set(rng, size, dim)
     points = qmc.Sobol(dim, bits=SOBOL_BITS, rng=rng).random(size)
     # SciPy gives the corners of tiny cells. Their centres have no bias towards zero.
     points += 0.5**SOBOL_BITS / 2
