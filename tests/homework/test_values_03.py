@@ -6,8 +6,9 @@ import numpy as np
 import pytest
 from scipy import integrate
 
+from mcvr.homework.common import h, variance
 from mcvr.homework.sets import set_03_stratified_sampling as exercises
-from mcvr.homework.sets.set_02_antithetic_variates import gain, h, variance
+from mcvr.homework.sets.set_02_antithetic_variates import gain
 
 
 def optimal_efficiency(*cuts):

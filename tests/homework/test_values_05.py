@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from scipy import integrate, special, stats
 
+from mcvr.homework.common import t_sum_tail
 from mcvr.homework.sets import set_05_importance_sampling as answers
 
 
@@ -19,7 +20,7 @@ def test_weekly_quantile_matches_the_closed_form():
 @pytest.mark.parametrize("df", [3, 3.34])
 @pytest.mark.parametrize("x", [1, 20])
 def test_inversion_recovers_a_single_t(df, x):
-    assert answers.t_sum_tail(x, df, [2]) == pytest.approx(stats.t.sf(x / 2, df), rel=1e-5)
+    assert t_sum_tail(x, df, [2]) == pytest.approx(stats.t.sf(x / 2, df), rel=1e-5)
 
 
 def test_power_proposals_by_quadrature():

@@ -1,12 +1,11 @@
 """Checks for exercise set 02, antithetic variates."""
 
-from collections.abc import Callable
-
 import numpy as np
 from numpy.random import Generator
-from scipy import integrate, special
+from scipy import special
 
 from mcvr.homework.authoring import Case, Counted, Estimator, Mistake, Number, Proof
+from mcvr.homework.common import h, only_error_is_crude, pooled, variance
 from mcvr.homework.running import Run
 from mcvr.inputs import Array
 
@@ -16,17 +15,6 @@ NORMALS = "Mirrored normals"
 MANY = "Many uniforms at once"
 AVERAGE_FIRST = "Why the pair must be averaged first"
 REPAIR = "When the mirror does harm, and a repair"
-
-
-def h(u: Array) -> Array:
-    """The integrand on which sets 02, 03 and 04 compare their methods."""
-    return np.expm1(u) / np.expm1(1)
-
-
-def variance(f: Callable) -> float:
-    """The variance of a smooth f at a uniform point."""
-    mean = integrate.fixed_quad(f, 0, 1, n=20)[0]
-    return float(integrate.fixed_quad(lambda u: (f(u) - mean) ** 2, 0, 1, n=20)[0])
 
 
 def cube_cases(rng: Generator) -> list[Case]:
@@ -43,20 +31,6 @@ def pairs_counted_twice(run: Run) -> bool:
     # Sorting by any one coordinate puts partners at equal distances from the two ends.
     y = run.values()[np.argsort(run.points().reshape(len(run.values()), -1)[:, 0])]
     return bool(np.isclose(run.stderr, np.std((y + y[::-1]) / 2) / np.sqrt(len(y)), 0.02, 0))
-
-
-def pooled(run: Run) -> bool:
-    """Whether the error bar is that of all the values, as if they were independent."""
-    return bool(np.isclose(run.stderr, run.values().std() / np.sqrt(run.cost), 0.02, 0))
-
-
-def plain_average(run: Run) -> bool:
-    return bool(np.isclose(run.estimate, run.values().mean(), 1e-9, 0))
-
-
-def only_error_is_crude(run: Run) -> bool:
-    """Whether the error bar is that of crude Monte Carlo although the estimate is not."""
-    return pooled(run) and not plain_average(run)
 
 
 def reflected_and_pooled(run: Run) -> bool:

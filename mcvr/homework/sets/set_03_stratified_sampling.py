@@ -8,8 +8,8 @@ from numpy.typing import ArrayLike
 from scipy import optimize, special
 
 from mcvr.homework.authoring import Case, Counted, Estimator, Function, Mistake, Number, Proof
+from mcvr.homework.common import h, only_error_is_crude, pooled, variance
 from mcvr.homework.running import Run
-from mcvr.homework.sets.set_02_antithetic_variates import h, only_error_is_crude, pooled, variance
 from mcvr.inputs import Array
 
 STRATA = "Any number of strata"

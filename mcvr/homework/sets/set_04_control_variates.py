@@ -7,14 +7,15 @@ from numpy.random import Generator
 from scipy import integrate, special
 
 from mcvr.homework.authoring import Case, Counted, Estimator, Mistake, Number, Proof
-from mcvr.homework.running import Run
-from mcvr.homework.sets.set_02_antithetic_variates import (
+from mcvr.homework.common import (
     h,
     only_error_is_crude,
     plain_average,
     pooled,
+    summary,
     variance,
 )
+from mcvr.homework.running import Run
 from mcvr.inputs import Array
 
 VISIBLE = "An error that we can see"
@@ -42,10 +43,6 @@ SAMPLE_MEAN = Mistake(
     advice="Your estimate is exactly the crude average, so the correction is zero. Is each "
     "control centred on its true mean, or on its sample average?",
 )
-
-
-def summary(y: Array) -> tuple[float, float]:
-    return float(y.mean()), float(y.std(ddof=1) / np.sqrt(len(y)))
 
 
 def best_polynomial(f: Callable, degree: int) -> np.polynomial.Polynomial:

@@ -1,6 +1,6 @@
 """Checks for exercise set 05, importance sampling."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from functools import cache, partial
 from typing import Any
 
@@ -9,7 +9,7 @@ from numpy.random import Generator
 from scipy import optimize, special, stats
 
 from mcvr.homework.authoring import Case, Counted, Estimator, Mistake, Number, Proof, Run
-from mcvr.inputs import Array
+from mcvr.homework.common import summary, t_sum_tail
 from mcvr.problems import Call
 
 WEIGHTS = "Why the weights undo the cheating"
@@ -20,10 +20,6 @@ CONSTANT = "When the target is known only up to a constant"
 MIXTURE = "Insurance: the defensive mixture"
 
 DAYS = 5
-
-
-def summary(values: Array) -> tuple[float, float]:
-    return values.mean(), values.std(ddof=1) / np.sqrt(len(values))
 
 
 def weigh_cases(rng: Generator) -> list[Case]:
@@ -86,23 +82,13 @@ def has_unweighted_error(run: Run) -> bool:
     return bool(plain and not np.isclose(run.estimate, x.mean()))
 
 
-def t_sum_tail(x: float, df: float, scales: Sequence[float] = (1.0,) * DAYS) -> float:
-    """P(sum of scaled t variables > x), by inverting the characteristic function."""
-    step = 0.002 / max(scales)
-    t = np.arange(step / 2, 25 / sum(scales), step)
-    transform = np.ones_like(t)
-    for scale, count in zip(*np.unique(scales, return_counts=True), strict=True):
-        y = np.sqrt(df) * scale * t
-        transform *= (
-            2 * (y / 2) ** (df / 2) * special.kv(df / 2, y) / special.gamma(df / 2)
-        ) ** count
-    return float(0.5 - step / np.pi * np.sum(transform * np.sin(t * x) / t))
+week_tail = partial(t_sum_tail, scales=(1.0,) * DAYS)
 
 
 @cache
 def week_quantile(df: float, level: float) -> float:
     """A quantile of the sum of five standard t variables."""
-    return optimize.brentq(lambda x: t_sum_tail(x, df) - (1 - level), 1, 40, xtol=1e-9)
+    return optimize.brentq(lambda x: week_tail(x, df) - (1 - level), 1, 40, xtol=1e-9)
 
 
 def weekly_loss() -> Counted:
@@ -112,7 +98,7 @@ def weekly_loss() -> Counted:
 def risk_cases(rng: Generator) -> list[Case]:
     def case(df: float, scale: float) -> Case:
         x = week_quantile(df, 0.95)
-        density = (t_sum_tail(x - 0.01, df) - t_sum_tail(x + 0.01, df)) / 0.02
+        density = (week_tail(x - 0.01, df) - week_tail(x + 0.01, df)) / 0.02
         return Case(
             scale * x,
             {"loss": weekly_loss(), "df": df, "scale": scale},
@@ -150,7 +136,7 @@ def google_answers(drift: int = 1, in_money: bool = True) -> list[float]:
 
 def crash_cases(rng: Generator) -> list[Case]:
     def case(b: float) -> Case:
-        exact = t_sum_tail(b, 3)
+        exact = week_tail(b, 3)
         return Case(exact, {"loss": weekly_loss(), "b": b}, variance=exact * (1 - exact))
 
     return [case(19.0), case(rng.uniform(19, 21))]

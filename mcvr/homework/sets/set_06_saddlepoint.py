@@ -17,7 +17,7 @@ from mcvr.homework.authoring import (
     Run,
     Sampler,
 )
-from mcvr.homework.sets.set_05_importance_sampling import summary
+from mcvr.homework.common import summary
 from mcvr.inputs import Array
 
 PSI = "The tilt and its cumulant generating function"

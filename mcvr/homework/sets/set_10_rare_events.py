@@ -8,7 +8,7 @@ from numpy.random import Generator
 from scipy import optimize, special
 
 from mcvr.homework.authoring import Case, Counted, Estimator, Function, Mistake, Number, Proof, Run
-from mcvr.homework.sets.set_05_importance_sampling import summary, t_sum_tail
+from mcvr.homework.common import summary, t_sum_tail
 from mcvr.inputs import Array
 from mcvr.problems.tails import NormalTail
 
