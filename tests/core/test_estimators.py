@@ -63,6 +63,16 @@ def test_optimal_allocation_follows_width_times_deviation_and_pays_for_its_pilot
     assert_agrees(run, 0.5)
 
 
+def test_optimal_allocation_follows_what_the_controls_leave():
+    def f(u):
+        return 100 * np.minimum(u, 0.5) + np.where(u < 0.5, 1, 3) * np.sin(200 * np.pi * u)
+
+    left = mcvr.controlled(f, lambda u: np.minimum(u, 0.5), 3 / 8)
+    low, high = mcvr.stratified(left, 40_000, 2, allocation="optimal", rng=1).allocation
+    # The pilot has 500 draws a stratum, and a sine's kurtosis is 1.5.
+    assert abs(np.log(high / low / 3)) < 4.5 * np.sqrt(2 * 0.5 / (4 * 500))
+
+
 def test_given_counts_and_a_region_left_out():
     ramp = lambda u: np.maximum(u - 0.5, 0)  # noqa: E731
     run = mcvr.stratified(

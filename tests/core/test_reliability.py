@@ -1,0 +1,145 @@
+"""Each warning fires on the fault it names, and keeps quiet on a sound run that resembles it."""
+
+import warnings
+
+import numpy as np
+import pytest
+from scipy import stats
+
+import mcvr
+from mcvr import reliability
+from mcvr.problems import Call
+from mcvr.problems.call_estimators import SKETCH_MEAN, sketch
+from mcvr.problems.unit_ball import UnitBall
+
+pytestmark = pytest.mark.filterwarnings("ignore::mcvr.ReliabilityWarning")
+CHANCE = stats.norm.sf(4.5)
+
+
+def rarely(flags, rate=0.05):
+    """Whether the flags could be raised at no more than this rate, within 4.5 standard errors."""
+    return stats.binom.sf(sum(flags) - 1, len(flags), rate) > CHANCE
+
+
+def cliff(u):
+    return u + (u > 0.3137)
+
+
+@pytest.mark.parametrize(("hits", "df"), [(2, 4), (20, 20), (80, 80), (500, 99_999)])
+def test_each_of_a_few_hits_is_worth_a_degree_of_freedom(hits, df):
+    assert mcvr.mean(np.arange(100_000) < hits).df == pytest.approx(df, rel=0.01)
+
+
+def test_hits_of_unequal_size_are_worth_less_than_their_skewness_suggests():
+    values = np.r_[np.zeros(100_000), stats.expon.ppf((np.arange(200) + 0.5) / 200)]
+    skew = stats.skew(values) / np.sqrt(len(values))
+    assert 4 < mcvr.mean(values).df < 0.8 / skew**2
+
+
+def test_a_quantile_has_a_degree_of_freedom_for_each_gap_in_its_interval():
+    run = mcvr.tail_quantile(np.arange(10_000), 0.99)
+    assert run.df == pytest.approx(2 * 1.96 * np.sqrt(10_000 * 0.99 * 0.01), abs=2)
+
+
+def test_a_spike_leaves_replicates_a_third_of_their_degrees_of_freedom():
+    assert mcvr.latin_hypercube(np.exp, 2**16, rng=1).df == 15
+    assert mcvr.latin_hypercube(np.log, 2**16, replicates=301, rng=1).df == 100
+
+
+@pytest.mark.parametrize("n", [2000, 2500])  # equal counts, and counts of 2 and 3 interleaved
+@pytest.mark.parametrize("strata", [1000, np.linspace(0, 1, 1001)])
+def test_a_jump_that_every_draw_of_its_stratum_missed(n, strata):
+    run = mcvr.stratified(lambda u: u + (u > 0.3130001), n, strata, rng=1)
+    assert run.doubts == (reliability.HIDDEN_STEP,)
+
+
+def test_a_kink_that_every_pair_of_its_stratum_missed():
+    def kinked(u):
+        return np.exp(u) + np.abs(u - 0.31301)
+
+    runs = [mcvr.stratified(kinked, 4000, 1000, antithetic=True, rng=seed) for seed in range(20)]
+    assert all(run.doubts for run in runs)
+    assert any(reliability.HIDDEN_STEP in run.doubts for run in runs)
+
+
+@pytest.mark.parametrize("antithetic", [False, True])
+@pytest.mark.parametrize(
+    ("f", "dim"), [(np.exp, None), (lambda u: np.sin(20 * u), None), (lambda u: u.prod(axis=1), 3)]
+)
+def test_fine_strata_on_a_smooth_integrand_raise_no_doubt(f, dim, antithetic):
+    for seed in range(10):
+        assert not mcvr.stratified(f, 8000, 2000, antithetic=antithetic, dim=dim, rng=seed).doubts
+
+
+def test_a_jump_on_the_edge_of_well_filled_strata_raises_no_doubt():
+    assert not mcvr.stratified(lambda u: u + (u > 0.5), 40_000, 1000, rng=1).doubts
+
+
+@pytest.mark.parametrize("sampler", [mcvr.latin_hypercube, mcvr.sobol])
+def test_one_jump_needs_many_replicates(sampler):
+    assert "One jump" in sampler(cliff, 2**14, rng=1).doubts[0]
+    assert not sampler(cliff, 2**19, replicates=512, rng=1).doubts
+
+
+def test_the_edge_of_a_disc_is_not_one_jump():
+    assert not mcvr.sobol(lambda u: (u * u).sum(axis=1) < 1, 2**16, dim=2, rng=1).doubts
+
+
+def test_sobol_points_in_one_coordinate_report_their_true_error():
+    # With one point in each of m slices, the variance is the integral of f'² over 12 m³.
+    true = np.sqrt((np.e**2 - 1) / 2 / 12 / 256**3 / 200)
+    run = mcvr.sobol(np.exp, 200 * 256, replicates=200, rng=1)
+    assert abs(np.log(run.stderr / true)) < 4.5 / np.sqrt(2 * 199)
+
+
+def test_the_worst_of_many_small_sets_does_not_pass_for_an_infinite_variance():
+    runs = [mcvr.sobol(UnitBall(), 2**14, dim=6, rng=seed) for seed in range(40)]
+    assert rarely([reliability.SLOW_TAIL in run.doubts for run in runs])
+
+
+@pytest.mark.parametrize("beta", [None, 1])
+def test_a_good_control_does_not_pass_for_an_infinite_variance(beta):
+    runs = [
+        mcvr.control_variates(Call(), 1000, sketch, SKETCH_MEAN, beta=beta, rng=seed)
+        for seed in range(100)
+    ]
+    assert rarely([reliability.SLOW_TAIL in run.doubts for run in runs])
+
+
+def test_a_control_that_removes_a_singularity_removes_its_warning():
+    run = mcvr.control_variates(lambda u: u**-0.6 + u, 20_000, lambda u: u**-0.6, 2.5, rng=1)
+    assert reliability.SLOW_TAIL not in run.doubts
+
+
+def test_a_given_coefficient_can_bring_an_infinite_variance_in():
+    run = mcvr.control_variates(np.exp, 60_000, lambda u: u**-0.75, 4, beta=1, rng=1)
+    assert reliability.SLOW_TAIL in run.doubts
+
+
+SAMPLERS = [mcvr.crude, mcvr.antithetic, mcvr.sobol, lambda *a, **k: mcvr.stratified(*a, 20, **k)]
+
+
+@pytest.mark.parametrize("sampler", SAMPLERS)
+@pytest.mark.parametrize("change", [lambda f: f, lambda f: mcvr.differenced(np.sin, f)])
+def test_a_wrong_mean_is_noticed_with_a_given_coefficient(sampler, change):
+    def doubts(mean):
+        return sampler(
+            change(mcvr.controlled(np.exp, np.square, mean, beta=1.5)), 2**14, rng=1
+        ).doubts
+
+    assert doubts(0.4) == (reliability.WRONG_MEAN,)
+    assert doubts(1 / 3) == ()
+
+
+def test_a_control_that_the_points_integrate_exactly_is_not_blamed_for_rounding():
+    f = mcvr.controlled(np.exp, lambda u: u / 3, 1 / 6, beta=5)
+    assert not mcvr.stratified(f, 7000, 70, antithetic=True, rng=1).doubts
+
+
+def test_given_and_fitted_coefficients_nest():
+    inner = mcvr.controlled(
+        lambda u: 2 * u + 3 * u**2 + np.sin(40 * u) / 1e6, np.sqrt, 2 / 3, beta=0
+    )
+    outer = mcvr.controlled(mcvr.controlled(inner, lambda u: u, 0.5, beta=2), np.square, 1 / 3)
+    with warnings.catch_warnings(action="error"):
+        assert mcvr.crude(outer, 10_000, rng=1).beta == pytest.approx([3], abs=1e-4)
