@@ -18,10 +18,15 @@ from tests.benchmarks import peers
 CALL, ASIAN = Call(), AsianCall()
 
 
-def reshaped_call(v):
-    """The call after the substitution u = 1 - (1 - v)³, which flattens its spike."""
+def reshaped_call(v, width=1.0):
+    """The call after the substitution u = 1 - width (1 - v)³, which flattens its spike."""
     rest = 1 - v
-    return CALL(np.clip(1 - rest * rest * rest, 2**-53, 1 - 2**-53)) * (3 * rest * rest)
+    square = width * rest * rest
+    return CALL(np.clip(1 - square * rest, 2**-53, 1 - 2**-53)) * (3 * square)
+
+
+# Leaving out the interval where the call pays nothing also removes its kink.
+trimmed_call = partial(reshaped_call, width=1 - CALL.threshold)
 
 
 def fine_strata(f, n, antithetic, seed):
@@ -86,7 +91,7 @@ def crude(seeds):
 
 def call(seeds):
     n, entrants = 2**20, {}
-    for form, f in {"reshaped": reshaped_call, "plain": CALL}.items():
+    for form, f in {"reshaped": reshaped_call, "trimmed": trimmed_call, "plain": CALL}.items():
         entrants |= {
             f"mcvr, 2^19 strata, {form}": partial(fine_strata, f, n, False),
             f"mcvr, 2^18 antithetic strata, {form}": partial(fine_strata, f, n, True),

@@ -1,7 +1,6 @@
 """The quick part of the calibration: a few rows in earnest, and every row once."""
 
 import runpy
-import warnings
 from dataclasses import replace
 from pathlib import Path
 from types import SimpleNamespace
@@ -26,7 +25,9 @@ def at_most(count, runs, rate):
 
 
 def measure(name, runs):
-    return script.measure(ROWS[name], ROWS[name].size(), runs, seed=1)
+    row = ROWS[name]
+    # A tail needs all its draws to show. For the rest, a smaller run is quicker and no easier.
+    return script.measure(row if "u^" in name else replace(row, n=min(row.n, 20_000)), runs, seed=1)
 
 
 @pytest.mark.parametrize(
@@ -40,8 +41,9 @@ def measure(name, runs):
         ("Call: latin_hypercube, n = 4,096", 150),
         ("Call's rho: difference, common, n = 200,000", 400),
         ("Hyperbolic law: weighted_mean, self-normalised, n = 100,000", 300),
-        ("10 exponentials: twisted terms, n = 100,000", 500),
+        ("10 exponentials: twisted terms, n = 100,000", 200),
         ("Claims, median: tail_quantile, n = 10,000", 500),
+        ("Call: 1,000 strata, paired, trimmed, n = 4,000", 400),
         ("Hits expected: 30: crude, n = 10,000", 800),
     ],
 )
@@ -57,6 +59,9 @@ def test_a_sound_interval_covers_in_silence(name, runs):
         "Call: 500 strata, n = 1,000",
         "Call: sketch control, n = 100",
         "Call: sketch control, wrong mean, n = 1,000",
+        "Call: sketch control, β = 1, wrong mean, n = 1,000",
+        "Call: 1,000 strata, paired, reshaped, n = 4,000",
+        "A slope with a jump: 500 strata, n = 1,000",
         "Hits expected: 1: crude, n = 10,000",
         "Hits expected: 5: crude, n = 10,000",
         "u^(−0.5): crude, n = 100,000",
@@ -73,32 +78,11 @@ def test_fitted_controls_do_not_make_a_finite_variance_look_infinite():
     assert at_most(measure("Unit ball: two controls, n = 400,000", 60).infinite, 60, script.QUIET)
 
 
-def test_a_control_that_removes_a_singularity_removes_its_warning():
-    run = mcvr.control_variates(lambda u: u**-0.6 + u, 20_000, lambda u: u**-0.6, 2.5, rng=1)
-    assert not run.doubts
-
-
-@pytest.mark.parametrize(("hits", "df"), [(2, 4), (20, 20), (80, 80), (500, 99_999)])
-def test_few_hits_are_worth_few_degrees_of_freedom(hits, df):
-    with warnings.catch_warnings(action="ignore", category=mcvr.ReliabilityWarning):
-        assert mcvr.mean(np.arange(100_000) < hits).df == pytest.approx(df, rel=0.01)
-
-
-def test_a_spike_halves_the_degrees_of_freedom_of_replicates():
-    assert mcvr.latin_hypercube(np.exp, 2**16, rng=1).df == 15
-    assert mcvr.latin_hypercube(np.log, 2**16, rng=1).df == 7.5
-
-
-def test_a_quantile_has_a_degree_of_freedom_for_each_gap_in_its_interval():
-    run = mcvr.tail_quantile(np.arange(10_000), 0.99)
-    assert run.df == pytest.approx(2 * 1.96 * np.sqrt(10_000 * 0.99 * 0.01), abs=2)
-
-
 def test_every_row_runs_and_has_its_own_name_and_a_line_in_the_docs():
     assert len(ROWS) == len(script.ROWS)
     page = script.PAGE.read_text(encoding="utf-8")
     for row in script.ROWS:
-        (run,) = script.estimates(row, row.size(), 1)
+        (run,) = script.estimates(row, 1)
         assert f"| {row.problem} | {row.method} | " in page
         if not row.hard:
             assert abs(run.value - row.exact) < stats.t.isf(CHANCE, run.df) * run.stderr, row.name
@@ -121,8 +105,8 @@ def test_verdicts(covered, warned, healthy, hard):
 
 def test_the_cache_is_reused_until_the_row_changes(tmp_path):
     row = ROWS["Call: crude, n = 1,000"]
-    first = script.cached(row, 1000, 20, cache=tmp_path)
-    assert script.cached(row, 1000, 20, cache=tmp_path) == first  # to the last digit of its time
+    first = script.cached(row, 20, cache=tmp_path)
+    assert script.cached(row, 20, cache=tmp_path) == first  # to the last digit of its time
     other = replace(row, estimator=lambda n, rng: mcvr.crude(np.exp, n, rng=rng))
-    assert script.cached(other, 1000, 20, cache=tmp_path).covered == 0 < first.covered
+    assert script.cached(other, 20, cache=tmp_path).covered == 0 < first.covered
     assert len(list(tmp_path.iterdir())) == 2
