@@ -41,7 +41,7 @@ def measure(name, runs):
         ("Call: latin_hypercube, n = 4,096", 150),
         ("Call's rho: difference, common, n = 200,000", 400),
         ("Hyperbolic law: weighted_mean, self-normalised, n = 100,000", 300),
-        ("10 exponentials: twisted terms, n = 100,000", 200),
+        ("10 exponentials: twisted terms, n = 100,000", 500),
         ("Claims, median: tail_quantile, n = 10,000", 500),
         ("Call: 1,000 strata, paired, trimmed, n = 4,000", 400),
         ("Hits expected: 30: crude, n = 10,000", 800),

@@ -108,7 +108,7 @@ def test_a_good_control_does_not_pass_for_an_infinite_variance(beta):
 
 def test_a_control_that_removes_a_singularity_removes_its_warning():
     run = mcvr.control_variates(lambda u: u**-0.6 + u, 20_000, lambda u: u**-0.6, 2.5, rng=1)
-    assert reliability.SLOW_TAIL not in run.doubts
+    assert not run.doubts
 
 
 def test_a_given_coefficient_can_bring_an_infinite_variance_in():
