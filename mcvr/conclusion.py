@@ -22,7 +22,7 @@ def conclude(sample: Sample, *, spent: int = 0) -> Estimate:
     shape, doubts = _examine(sample, fit, sample.witness.values)
     strata = sum(map(len, sample.weights))
     doubts += reliability.size_doubts(sample.draws, strata, fit.df, fit.combination, shape.sharing)
-    doubts = doubts + fit.doubts or _step_doubts(sample, fit)
+    doubts = (doubts + fit.doubts) or _step_doubts(sample, fit)
     df = reliability.skewed_df(fit.df, shape)
     return _estimate(sample, replace(fit, df=df, doubts=doubts), spent)
 
@@ -44,7 +44,7 @@ def conclude_replicates(sample: Sample) -> Estimate:
     fit = fit_rows(sample.integrand, [sets], [np.ones(1)])
     ranked = np.sort(_combined(sample, pooled.combination, witness.values), axis=None)
     spread = math.sqrt(fit.variance * sets.count) * sample.groups[0].draws
-    doubts = doubts + fit.doubts or reliability.jump_doubts(ranked, spread, sets.count)
+    doubts = (doubts + fit.doubts) or reliability.jump_doubts(ranked, spread, sets.count)
     df = reliability.replicated_df(fit.df, ranked, spread)
     return _estimate(sample, replace(fit, df=df, doubts=doubts))
 

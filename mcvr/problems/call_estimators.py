@@ -27,6 +27,16 @@ def sketch(u: ArrayLike) -> Array:
     return 6 * excess**2 + excess
 
 
+def reshaped_call(v: ArrayLike, width: float = 1.0) -> Array:
+    """Return the call's integrand after u = 1 - width (1 - v)³, which flattens its spike.
+
+    A width of ``1 - Call().threshold`` leaves out where it pays nothing, and so its kink too.
+    """
+    rest = 1 - np.asarray(v, dtype=float)
+    square = width * rest * rest
+    return Call()(inside(np.asarray(1 - square * rest))) * (3 * square)
+
+
 def five_estimators(u: ArrayLike) -> Array:
     """Return a column for each of five unbiased estimators of the price, all from the same u.
 

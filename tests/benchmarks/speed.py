@@ -13,19 +13,10 @@ import numpy as np
 import mcvr
 from mcvr.problems import Call
 from mcvr.problems.asian import AsianCall
+from mcvr.problems.call_estimators import reshaped_call
 from tests.benchmarks import peers
 
 CALL, ASIAN = Call(), AsianCall()
-
-
-def reshaped_call(v, width=1.0):
-    """The call after the substitution u = 1 - width (1 - v)³, which flattens its spike."""
-    rest = 1 - v
-    square = width * rest * rest
-    return CALL(np.clip(1 - square * rest, 2**-53, 1 - 2**-53)) * (3 * square)
-
-
-# Leaving out the interval where the call pays nothing also removes its kink.
 trimmed_call = partial(reshaped_call, width=1 - CALL.threshold)
 
 

@@ -16,7 +16,7 @@ import mcvr
 from mcvr.problems import Call
 from mcvr.problems.asian import AsianCall
 from mcvr.problems.barrier import DownAndOutCall
-from mcvr.problems.call_estimators import SKETCH_MEAN, five_estimators, sketch
+from mcvr.problems.call_estimators import SKETCH_MEAN, five_estimators, reshaped_call, sketch
 from mcvr.problems.cev import CEVCall
 from mcvr.problems.claims import Claims
 from mcvr.problems.compounding import Compounding
@@ -326,13 +326,7 @@ add("moment_matching", mcvr.moment_matching, asian, n=2**16)
 
 # The hard cases.
 
-
-def reshaped_call(v, width=1.0):
-    """The call after u = 1 - width (1 - v)³, which removes its spike."""
-    return call(np.minimum(1 - width * (1 - v) ** 3, 1 - 2**-53)) * 3 * width * (1 - v) ** 2
-
-
-trimmed_call = partial(reshaped_call, width=1 - call.threshold)  # and now its kink too
+trimmed_call = partial(reshaped_call, width=1 - call.threshold)
 add = problem("Call", call.exact, 1000, hard=True)
 add("crude", mcvr.crude, call, n=20)
 add("crude", mcvr.crude, call, n=100)

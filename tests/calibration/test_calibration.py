@@ -7,9 +7,11 @@ from types import SimpleNamespace
 
 import numpy as np
 import pytest
-from scipy import stats
+from scipy import integrate, stats
 
 import mcvr
+from mcvr.problems import Call
+from mcvr.problems.call_estimators import reshaped_call
 
 script = SimpleNamespace(**runpy.run_path(str(Path(__file__).with_name("calibrate.py"))))
 ROWS = {row.name: row for row in script.ROWS}
@@ -74,8 +76,23 @@ def test_an_unsound_interval_warns(name):
     assert at_least(measure(name, 150).warned, 150, script.ALARM)
 
 
-def test_fitted_controls_do_not_make_a_finite_variance_look_infinite():
-    assert at_most(measure("Unit ball: two controls, n = 400,000", 60).infinite, 60, script.QUIET)
+@pytest.mark.parametrize(
+    ("name", "runs"),
+    [
+        ("Unit ball: two controls, n = 400,000", 60),
+        ("Unit ball: sobol, n = 16,384", 40),
+        ("Call: sketch control, n = 1,000", 100),
+        ("Call: sketch control, β = 1, n = 1,000", 100),
+    ],
+)
+def test_controls_and_small_sets_do_not_make_a_finite_variance_look_infinite(name, runs):
+    assert at_most(measure(name, runs).infinite, runs, script.QUIET)
+
+
+@pytest.mark.parametrize("width", [1, 1 - Call().threshold])
+def test_reshaping_the_call_keeps_its_price(width):
+    area, _ = integrate.quad(reshaped_call, 0, 1, args=(width,), limit=200)
+    assert area == pytest.approx(Call().exact, abs=1e-7)
 
 
 def test_every_row_runs_and_has_its_own_name_and_a_line_in_the_docs():

@@ -8,17 +8,8 @@ from scipy import stats
 
 import mcvr
 from mcvr import reliability
-from mcvr.problems import Call
-from mcvr.problems.call_estimators import SKETCH_MEAN, sketch
-from mcvr.problems.unit_ball import UnitBall
 
 pytestmark = pytest.mark.filterwarnings("ignore::mcvr.ReliabilityWarning")
-CHANCE = stats.norm.sf(4.5)
-
-
-def rarely(flags, rate=0.05):
-    """Whether the flags could be raised at no more than this rate, within 4.5 standard errors."""
-    return stats.binom.sf(sum(flags) - 1, len(flags), rate) > CHANCE
 
 
 def cliff(u):
@@ -90,20 +81,6 @@ def test_sobol_points_in_one_coordinate_report_their_true_error():
     true = np.sqrt((np.e**2 - 1) / 2 / 12 / 256**3 / 200)
     run = mcvr.sobol(np.exp, 200 * 256, replicates=200, rng=1)
     assert abs(np.log(run.stderr / true)) < 4.5 / np.sqrt(2 * 199)
-
-
-def test_the_worst_of_many_small_sets_does_not_pass_for_an_infinite_variance():
-    runs = [mcvr.sobol(UnitBall(), 2**14, dim=6, rng=seed) for seed in range(40)]
-    assert rarely([reliability.SLOW_TAIL in run.doubts for run in runs])
-
-
-@pytest.mark.parametrize("beta", [None, 1])
-def test_a_good_control_does_not_pass_for_an_infinite_variance(beta):
-    runs = [
-        mcvr.control_variates(Call(), 1000, sketch, SKETCH_MEAN, beta=beta, rng=seed)
-        for seed in range(100)
-    ]
-    assert rarely([reliability.SLOW_TAIL in run.doubts for run in runs])
 
 
 def test_a_control_that_removes_a_singularity_removes_its_warning():
