@@ -32,7 +32,7 @@ SLOW_TAIL = (
 )
 HIDDEN_STEP = (
     "The integrand seems to jump or bend sharply where the strata have too few draws to measure "
-    "it, so the error bar may be far too small. Use fewer strata, or replicated Sobol points."
+    f"it, so the error bar may be far too small. Use fewer strata, with {FEW} or more draws each."
 )
 WRONG_MEAN = (
     "A control averaged much further from its stated mean than chance allows. "
